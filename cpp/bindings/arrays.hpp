@@ -1,0 +1,33 @@
+#pragma once
+
+#include <pybind11/numpy.h>
+
+#include <span>
+#include <vector>
+
+namespace gitamer::bindings {
+
+namespace py = pybind11;
+
+using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+inline std::span<const double> view(const Doubles& array) {
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
+inline std::span<double> writable(Doubles& array) {
+  return {array.mutable_data(), static_cast<std::size_t>(array.size())};
+}
+inline Doubles shaped_like(const py::array& array) {
+  return Doubles(std::vector<py::ssize_t>(array.shape(), array.shape() + array.ndim()));
+}
+
+// Applies a function of one number to each element.
+template <class Function>
+Doubles map(const Doubles& array, Function function) {
+  Doubles result = shaped_like(array);
+  double* out = result.mutable_data();
+  for (const double value : view(array)) *out++ = function(value);
+  return result;
+}
+
+}  // namespace gitamer::bindings

@@ -1,0 +1,8 @@
+#include "register.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace gitamer::bindings;
+  register_model(module);
+  register_pricing(module);
+  register_gauss(module);
+}

@@ -1,0 +1,24 @@
+#include "register.hpp"
+#include "results.hpp"
+
+namespace gitamer::bindings {
+namespace {
+
+py::tuple price_table(const py::tuple& shape, const py::tuple& columns, const Settings* overrides, double tol,
+                      int threads, bool nan_on_error, bool greeks, bool error) {
+  const Table table(shape, columns);
+  const Extras extras{greeks, error};
+  Outputs outputs = result_outputs(table.shape(), extras);
+  {
+    const py::gil_scoped_release unlocked;  // safe: see Table; each row of the outputs is written once
+    detail::price_batch(table.batch(), complete(overrides, tol, threads, nan_on_error), extras,
+                        [&](std::size_t row, const Result& result) { write_result(outputs, row, result); });
+  }
+  return outputs.release();
+}
+
+}  // namespace
+
+void register_pricing(py::module_& module) { module.def("price", &price_table); }
+
+}  // namespace gitamer::bindings

@@ -1,0 +1,82 @@
+#include "table.hpp"
+
+namespace gitamer::bindings {
+
+Table::TermColumn::TermColumn(py::handle source) {
+  if (PyFloat_Check(source.ptr()) || py::isinstance<py::array>(source))
+    levels_ = Column<double>(source);
+  else
+    curves_ = Choices<Curve>(source);
+}
+
+Table::Table(const py::tuple& shape, const py::tuple& columns)
+    : kind_(columns[0]),
+      style_(columns[1]),
+      strike_(columns[2]),
+      maturity_(columns[3]),
+      spot_(columns[4]),
+      rate_(columns[5]),
+      yield_(columns[6]),
+      vol_(columns[7]),
+      dividends_(columns[8]) {
+  for (const py::handle length : shape) shape_.push_back(length.cast<py::ssize_t>());
+}
+
+detail::Batch Table::batch() const {
+  std::size_t size = 1;
+  for (const py::ssize_t length : shape_) size *= length;
+  const auto read = [this](std::size_t i, std::span<detail::Row> rows) {
+    for (detail::Row& row : rows) {
+      row = {{static_cast<Kind>(kind_[i]), strike_[i], maturity_[i], static_cast<Style>(style_[i])},
+             spot_[i],
+             {rate_[i], yield_[i], vol_[i], dividends_.empty() ? std::span<const ExDate>() : dividends_[i].ex_dates()}};
+      ++i;
+    }
+  };
+  const auto check_signals = [] {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  };
+  return {size, read, check_signals};
+}
+
+Outputs::Outputs(const std::vector<py::ssize_t>& shape, int columns, unsigned wanted)
+    : columns_(columns), scalar_(shape.empty()) {
+  if (!scalar_) {
+    py::array_t<std::uint8_t> statuses(shape);
+    statuses_ = statuses.mutable_data();
+    arrays_[0] = std::move(statuses);
+  }
+  for (int i = 0; i < columns; ++i) {
+    if (!(wanted >> i & 1)) continue;
+    data_[i] = &numbers_[i];
+    if (scalar_) continue;
+    Doubles array(shape);
+    data_[i] = array.mutable_data();
+    arrays_[1 + i] = std::move(array);
+  }
+}
+
+void Outputs::write(std::size_t row, std::initializer_list<double> values, Status status) {
+  statuses_[row] = static_cast<std::uint8_t>(status);
+  for (int i = 0; i < columns_; ++i)
+    if (data_[i]) data_[i][row] = values.begin()[i];
+}
+
+py::tuple Outputs::release() {
+  py::tuple result(1 + columns_);
+  result[0] = scalar_ ? py::int_(status_) : arrays_[0];
+  for (int i = 0; i < columns_; ++i)
+    result[1 + i] = !data_[i] ? py::none() : scalar_ ? py::float_(numbers_[i]) : arrays_[1 + i];
+  return result;
+}
+
+Settings complete(const Settings* overrides, double tol, int threads, bool nan_on_error) {
+  Settings settings = overrides ? *overrides : Settings{};
+  settings.tol = tol;
+  settings.threads = threads;
+  settings.errors = nan_on_error ? OnError::kNan : OnError::kThrow;
+  return settings;
+}
+
+}  // namespace gitamer::bindings

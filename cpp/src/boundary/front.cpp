@@ -1,0 +1,32 @@
+#include "boundary/front.hpp"
+
+#include "math/roots.hpp"
+
+namespace gitamer::detail {
+
+bool Front::trim() {
+  if (region.empty()) return true;
+  // Shares of the margin. An edge is forgotten further out than it enters, so that it cannot flicker.
+  constexpr double kEnters = 1.0 / 16, kForgotten = 1.0 / 8;
+  const Eligible bounds = eligible(age);
+  const double deep_end = limit_at(age), forgotten = deep_end + kForgotten * margin;
+  Region kept;
+  for (int edge = 0; edge < region.edges && !bounds.empty() && !kept.open_ended(); edge += 2) {
+    const double near = bounds.near > 0 ? std::max(region.depth[edge], bounds.near) : region.depth[edge];
+    const double far = std::min(region.far_of(edge), bounds.far);
+    const bool runs_out = far > (region.far_of(edge) < kInfinity ? forgotten : deep_end + kEnters * margin);
+    if (near <= far && near < forgotten && !kept.add(near, runs_out ? kInfinity : far)) return false;
+  }
+  region = kept;
+  return true;
+}
+
+double Front::far_edge_enters(double stop) const {
+  constexpr double kPrecision = 1e-6;  // of the panel
+  if (!region.open_ended() || piece->yield_pace((age + stop) / 2) >= 0) return stop;
+  const auto room = [&](double at) { return std::min(eligible(at).far - limit_at(at), 1.0); };
+  const double now = room(age), then = room(stop);
+  return now > 0 && then < 0 ? bracketed_root(room, age, now, stop, then, kPrecision * (stop - age)) : stop;
+}
+
+}  // namespace gitamer::detail

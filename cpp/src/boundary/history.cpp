@@ -1,0 +1,207 @@
+#include "boundary/history.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gitamer::detail {
+namespace {
+
+constexpr int kColumns = 8 + kTangents;
+// Calibrated on random contracts, so that the error stays within the goal.
+constexpr double kSafety = 3;            // on a cell's size
+constexpr double kPeakSpeed = 2.2;       // of an edge, over its mean speed in a cell
+constexpr double kRadiusPower = 0.8;     // Phi(a / y) grows off the real axis, which shrinks the Bernstein radius
+constexpr double kPlainPoints = 0.6;     // times the fourth root of size over error
+constexpr double kTangentWeight = 0.02;  // a tangent has 50 times the value's tolerance
+
+// Splits one panel's integral into Gauss rules. In y = sqrt(z_probe - z) the integrand is Phi(a / y + b y) y:
+// the cells shrink geometrically toward y = 0, and where the edge sweeps quickly past a probe.
+class CellPlanner {
+ public:
+  CellPlanner(const TimePanel& panel, double omega, const Probe& probe, int first, int last, double youngest,
+              const QuadratureGoal& goal, Detail detail, std::vector<double>& z, std::vector<double>& weight)
+      : panel_(panel),
+        omega_(omega),
+        probe_(probe),
+        first_(first),
+        last_(last),
+        goal_(goal),
+        z_(z),
+        weight_(weight),
+        youngest_(youngest),
+        deepest_(*std::max_element(probe.level + first, probe.level + last)),
+        shift_flow_(detail == Detail::kTangents ? kTangentWeight * panel.shift_flow : 0),
+        probe_z_(coordinate_at(panel.map, youngest)) {}
+
+  void plan() {
+    const double last_z = std::min(probe_z_, 1.0);
+    End near{std::sqrt(probe_z_ - last_z), std::min(panel_.end, age_at(panel_.map, last_z)), {}};
+    End far{std::sqrt(probe_z_), panel_.begin, {}};
+    if (last_z == 1 && near.y * kWidestRatio >= far.y) {
+      std::copy_n(panel_.lowest_level, panel_.edges, near.level);
+      std::copy_n(panel_.highest_level, panel_.edges, far.level);
+      if (try_cell(near, far)) return;
+    }
+    cover(end_at(near.y), end_at(far.y), 0);
+  }
+
+ private:
+  static constexpr double kRatio = 4, kWidestRatio = 6;  // of a cell's ends in y
+  static constexpr int kMostPoints = 24;                 // beyond which two cells are cheaper
+  static constexpr int kMostPlainPoints = 5;             // for a cell that reaches y = 0
+  static constexpr int kDeepest = 40;                    // halvings: to the rounding of y
+  static constexpr std::size_t kMostInPanel = 3000;      // points: several times what a nearly still market takes
+  static constexpr double kLeastY = 1e-6;                // y^2 is then near the rounding of an age
+
+  struct End {
+    double y, age, level[kMaxEdges];
+  };
+
+  End end_at(double y) const {
+    const double z = std::max(probe_z_ - y * y, 0.0);
+    End end{y, age_at(panel_.map, z), {}};
+    const double drift = omega_ * panel_.piece->drift(end.age);
+    for (int edge = 0; edge < panel_.edges; ++edge) end.level[edge] = panel_.depth_at(edge, z) - drift;
+    return end;
+  }
+
+  void cover(const End& near, const End& far, int depth) {
+    if (try_cell(near, far, depth == kDeepest || z_.size() > kMostInPanel)) return;
+    const End middle = end_at(near.y * kWidestRatio < far.y ? far.y / kRatio : (near.y + far.y) / 2);
+    cover(middle, far, depth + 1);
+    cover(near, middle, depth + 1);
+  }
+
+  bool try_cell(const End& near, const End& far, bool forced = false) {
+    const double span = near.age - far.age;
+    const double size = kSafety * panel_.largest_carry(deepest_ - std::min(near.level[0], far.level[0])) *
+                        std::max({span, goal_.slope_weight * std::sqrt(std::abs(span)), goal_.curvature_weight});
+    const double shifted = shift_flow_ * (square(far.y) - square(near.y)) / std::sqrt(youngest_ - far.age);
+    const double digits = std::log(std::max((shifted > size ? shifted : size) / goal_.allowed, 1.0));
+    const double cutoff = std::sqrt(2 * digits + 4);  // deviations beyond which Phi is 0 or 1
+
+    bool any_inside = false, any_close = false;
+    double sweep = 0;
+    for (int edge = 0; edge < panel_.edges; ++edge) {
+      const auto [low, high] = std::minmax(near.level[edge], far.level[edge]);
+      double shortest = kInfinity;
+      for (int i = first_; i < last_; ++i) {
+        const double variance = probe_.age[i] - far.age, level = probe_.level[i];
+        const double gap = std::max(low - level, level - high) - variance / 2;
+        if (gap > 0 && square(gap) > square(cutoff) * variance)
+          any_inside |= level > high;
+        else
+          shortest = std::min(shortest, variance);
+      }
+      if (shortest == kInfinity) continue;
+      any_close = true;
+      sweep = std::max(sweep, (kPeakSpeed * (high - low) + span / 2) / std::sqrt(shortest));
+    }
+    if (!any_close && !any_inside) return true;
+
+    const Piece& piece = *panel_.piece;
+    // Discounting and a logarithmic map each vary like an exponential, as the normal distribution does.
+    sweep += std::abs(panel_.map.growth) * (square(far.y) - square(near.y)) +
+             span * (std::abs(piece.rate_pace(far.age)) + std::abs(piece.yield_pace(far.age)));
+    int points;
+    if (!any_close) {
+      points = gauss_points(digits, kInfinity, sweep);
+    } else if (near.y * kWidestRatio >= far.y) {
+      const double root = std::sqrt(far.y / near.y);
+      points = gauss_points(digits, std::pow((root + 1) / (root - 1), kRadiusPower), sweep);
+    } else {
+      // Phi(a / y) y has a step as near to 0 as a probe is to the edge, which costs m^-4 of the cell.
+      const int plain = whole(kPlainPoints * std::exp(digits / 4), kMaxGaussPoints);
+      if (plain > kMostPlainPoints && far.y > kLeastY && !forced) return false;
+      points = std::max(std::min(plain, kMostPlainPoints), gauss_points(digits, kInfinity, sweep));
+    }
+    points = std::max(points, points_for_curves(piece, span, goal_.allowed));
+    if (points > kMostPoints && !forced) return false;
+
+    const GaussRule& rule = gauss_legendre(std::min(points, kMostPoints));
+    for (int j = 0; j < rule.count; ++j) {
+      const double y = near.y + (far.y - near.y) * rule.node[j];
+      z_.push_back(probe_z_ - y * y);
+      weight_.push_back(2 * y * (far.y - near.y) * rule.weight[j]);
+    }
+    return true;
+  }
+
+  const TimePanel& panel_;
+  const double omega_;
+  const Probe& probe_;
+  const int first_, last_;
+  const QuadratureGoal& goal_;
+  std::vector<double>&z_, &weight_;
+  const double youngest_, deepest_, shift_flow_, probe_z_;
+};
+
+}  // namespace
+
+int gauss_points(double digits, double radius, double sweep) {
+  constexpr double kSmoothest = 4;  // the radius that an edge's own polynomial allows
+  const double for_singularity = digits / (2 * std::log(std::min(radius, kSmoothest)));
+  const double for_sweep = sweep * std::sqrt(2 * digits + 1) / 4;
+  return 2 + whole(std::sqrt(square(for_singularity) + square(for_sweep)), kMaxGaussPoints);
+}
+
+const Sources& History::Storage::reserve(int count, int kept) {
+  if (count + 2 * kMaxLanes <= room_) return sources_;
+  const int room = padded(2 * count + 4 * kMaxLanes);
+  std::vector<double> data(static_cast<std::size_t>(room) * kColumns);
+  int column = 0;
+  const auto move = [&](double*& pointer) {
+    double* to = &data[static_cast<std::size_t>(room) * column++];
+    if (pointer) std::copy_n(pointer, kept, to);
+    pointer = to;
+  };
+  Sources& s = sources_;
+  for (double** pointer :
+       {&s.age, &s.level, &s.martingale, &s.rate_flow, &s.yield_flow, &s.rate_tangent, &s.yield_tangent, &s.widening})
+    move(*pointer);
+  for (double*& pointer : s.shift) move(pointer);
+  data_ = std::move(data);
+  room_ = room;
+  return sources_;
+}
+
+void History::Storage::pad(int count, Detail detail) {
+  const Sources& s = sources_;
+  for (double* column : {s.age, s.level, s.martingale, s.rate_flow, s.yield_flow})
+    std::fill_n(column + count, kMaxLanes, 0.0);
+  if (detail < Detail::kTangents) return;
+  for (double* column : {s.rate_tangent, s.yield_tangent, s.widening}) std::fill_n(column + count, kMaxLanes, 0.0);
+  for (double* column : s.shift) std::fill_n(column + count, kMaxLanes, 0.0);
+}
+
+void History::build(const Kernels& kernels, std::span<const TimePanel> panels, double omega, const Probe& probe,
+                    int first, int last, const QuadratureGoal& goal, Detail detail) {
+  count_ = 0;
+  if (panels.empty()) return;
+  const double youngest = *std::min_element(probe.age + first, probe.age + last);
+  for (const TimePanel& panel : panels) {
+    if (panel.begin >= youngest) break;
+    z_.clear();
+    weight_.clear();
+    CellPlanner(panel, omega, probe, first, last, youngest, goal, detail, z_, weight_).plan();
+    const int count = static_cast<int>(z_.size());
+    if (count == 0) continue;
+    z_.resize(padded(count), z_.back());
+    weight_.resize(padded(count));
+    for (int edge = 0; edge < panel.edges; ++edge) {
+      if (edge > 0)
+        for (double& weight : weight_) weight = -weight;
+      kernels.place_sources(panel.view(omega), panel.fit[edge], count, z_.data(), weight_.data(), detail,
+                            storage_.reserve(count_ + count, count_), count_);
+      count_ += count;
+    }
+  }
+  if (count_ > 0) storage_.pad(count_, detail);
+}
+
+void History::add_premium(const Kernels& kernels, double omega, Detail detail, Probe& probe, int first,
+                          int last) const {
+  if (count_ > 0) kernels.premium(storage_.sources(), count_, omega, detail, probe, first, last);
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,92 @@
+#include "boundary/panel_error.hpp"
+
+#include <cmath>
+
+namespace gitamer::detail {
+namespace {
+
+// The share of an oscillating error that is left after cancellation.
+constexpr double kSmoothShare = 0.01, kRoughShare = 0.1, kUnblurredShare = 0.3;
+constexpr int kFewNodes = 3;  // too few to tell how the terms decay
+
+// The density that a path has at an edge, averaged over the panel: about one over the deviation, or over the distance
+// that the edge would sweep at its speed.
+double exposure(const Front& front, const TimePanel& panel, const Probe& probe, int edge) {
+  const double span = panel.end - panel.begin, deviation = std::sqrt(span);
+  double sum = 0, age = panel.begin, level = panel.depth_at(edge, 0) - front.omega * front.piece->drift(age);
+  for (int i = edge * panel.nodes; i < (edge + 1) * panel.nodes; ++i) {
+    const double share = (probe.age[i] - age) / span, next = probe.depth[i] - front.omega * probe.drift[i];
+    if (share > 0) sum += square(share) / std::max(share * deviation, std::abs(next - level));
+    age = probe.age[i];
+    level = next;
+  }
+  return sum;
+}
+
+// A region that has just opened sweeps in from afar, in too short a time to matter: that part is weighed by its time.
+double opening_error(const Basis& basis, const double* depth, double unweighed) {
+  constexpr double kWeight = 1.3, kLeastShare = 0.15;
+  double weighed[kMaxNodes];
+  for (int node = 0; node < basis.count; ++node)
+    weighed[node] = (1 + basis.node[node]) * (depth[node] - depth[basis.count - 1]);
+  return std::min(std::max(kWeight * basis.tail(weighed).size(), kLeastShare * unweighed), unweighed);
+}
+
+// Less cancels if a steep map puts all the weight on a few nodes, or if the drift spreads the panel over more than
+// the spot's own width.
+double least_share(const Front& front, const Segment& segment, const TimePanel& panel, const Probe& probe) {
+  constexpr double kBlurred = 20;  // exp(-10) is below every other share
+  const double terms = square(panel.nodes), drifted = probe.drift[panel.nodes - 1] - front.piece->drift(panel.begin);
+  const double blur = terms * (segment.variance_before + segment.totals.variance - panel.begin) / square(drifted);
+  const double steep = panel.map.growth == 0 ? 0 : std::exp(-terms / (2 * std::abs(panel.map.growth)));
+  return std::max(steep, blur < kBlurred ? kUnblurredShare * std::exp(-blur / 2) : 0);
+}
+
+// Nothing cancels in the Greeks of a spot beside today's edge. Gamma is off by about `miss` of itself there, and
+// delta by gamma times the edge's error.
+double greek_error(const Front& front, const TimePanel& panel, int edge, double depth, double miss) {
+  constexpr double kBeside = 0.1;        // share of the panel in which the spot must be able to get there
+  constexpr double kDeltaStricter = 10;  // than gamma
+  const double span = panel.end - panel.begin, x = front.omega * depth;
+  const double closeness = front.reach->tol() / front.reach->allowed(x, x, panel.end - kBeside * span);
+  return closeness * miss * std::max(1.0, kDeltaStricter * panel.carry[edge] * std::sqrt(span));
+}
+
+}  // namespace
+
+PanelError panel_error(const Front& front, const Segment& segment, const TimePanel& panel, const Probe& probe,
+                       const Stakes& stakes, double gamma_tol) {
+  const Basis& basis = radau(panel.nodes);
+  const double span = panel.end - panel.begin, least = least_share(front, segment, panel, probe);
+  const bool root = panel.map.growth == 0;
+  PanelError worst;
+  for (int edge = 0; edge < panel.edges; ++edge) {
+    const double* depth = probe.depth + edge * panel.nodes;
+    const Basis::Tail tail = basis.tail(depth);
+    // A singularity at a square root's start has no weight. Any other does not cancel.
+    const bool rough = panel.nodes > kFewNodes && tail.decays_slowly() && !(root && tail.alternates());
+    const double off = front.fresh && root && !rough ? opening_error(basis, depth, tail.size()) : tail.size();
+    const double miss = off * exposure(front, panel, probe, edge);
+    // Exercising at the wrong place also loses in the second order, which never cancels.
+    const double share = std::max(rough ? kRoughShare : kSmoothShare, least) + std::min(off / std::sqrt(span), 1.0);
+    double ratio = panel.carry[edge] * span * miss * share / stakes.allowed[edge];
+    if (gamma_tol < kInfinity && panel.end == segment.totals.variance && panel.nodes > kFewNodes)
+      ratio = std::max(ratio, greek_error(front, panel, edge, depth[panel.nodes - 1], miss) / gamma_tol);
+    if (!(ratio <= worst.ratio)) worst = {ratio, rough, rough && !tail.alternates()};
+  }
+  return worst;
+}
+
+bool outruns_diffusion(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes) {
+  constexpr double kShare = 0.02;    // of the error allowed, earned in the time that diffusion keeps up with an edge
+  constexpr double kLeastSweep = 5;  // deviations
+  const double span = panel.end - panel.begin;
+  for (int edge = 0; edge < panel.edges; ++edge) {
+    if (square(panel.highest_level[edge] - panel.lowest_level[edge]) < square(kLeastSweep) * span) return false;
+    if (panel.carry[edge] * square(span * exposure(front, panel, probe, edge)) > kShare * stakes.allowed[edge])
+      return false;
+  }
+  return true;
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,25 @@
+// The error that a solved panel leaves in the value, judged by its edges' last Legendre terms.
+//
+// An edge off by e moves a value by carry x span x e x (the density that a path has there). The terms oscillate, so
+// nearly all of that cancels. The shares are calibrated on random contracts (tools/sweep.py) to leave the worst
+// error near half the tolerance.
+#pragma once
+
+#include "boundary/stakes.hpp"
+
+namespace gitamer::detail {
+
+struct PanelError {
+  double ratio = 0;     // over the error allowed
+  bool rough = false;   // more nodes would gain little
+  bool at_end = false;  // because of something near the panel's end
+};
+
+// The probes hold the panel's nodes. `gamma_tol` is as in MarchSetup.
+PanelError panel_error(const Front& front, const Segment& segment, const TimePanel& panel, const Probe& probe,
+                       const Stakes& stakes, double gamma_tol);
+
+// Whether the edges sweep past so fast that exercise within the panel adds nothing at them. The guess is then exact.
+bool outruns_diffusion(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes);
+
+}  // namespace gitamer::detail

@@ -1,0 +1,68 @@
+#include "boundary/reach.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gitamer::detail {
+void Reach::chart(std::span<const Segment> segments, const Spec& spec, std::vector<Reach>& reaches) {
+  const double floor = std::log(spec.least_spot);
+  Reach reach{};
+  std::fill_n(reach.low_, kPaths, std::log(spec.lowest_spot));
+  std::fill_n(reach.high_, kPaths, std::log(spec.highest_spot));
+  reach.spacing_ = spec.deviations / (kPaths - 1);
+  reach.forward_ = reach.high_[0];
+  double rate = 0, yield = 0;
+  reaches.clear();
+  for (const Segment& segment : segments) {
+    reach.variance_before_ = segment.variance_before;
+    reach.deviation_before_ = std::sqrt(segment.variance_before);
+    reach.variance_ = segment.totals.variance;
+    const double spread =
+        reach.variance_ / (std::sqrt(reach.variance_before_ + reach.variance_) + reach.deviation_before_);
+    const double width = spec.deviations * spread + reach.variance_ / 2;
+    reach.lowest_ = std::max(reach.low_[kPaths - 1] - width, floor - std::max(segment.drift(), 0.0));
+    reach.highest_ = std::max(reach.high_[kPaths - 1] + width, reach.lowest_);
+    // Negative rates or yields magnify a later error.
+    reach.tol_ = std::min(rate, yield) < 0 ? spec.tol * std::exp(std::min(rate, yield)) : spec.tol;
+    reaches.push_back(reach);
+    if (&segment == &segments.back()) break;
+
+    const auto carried = [&](double x) {
+      const double spot = segment.drop.after(std::exp(x + segment.drift()));
+      return std::log(std::max(spot, spec.least_spot));
+    };
+    for (int k = 0; k < kPaths; ++k) {
+      const double move = k * reach.spacing_ * spread + reach.variance_ / 2;
+      reach.low_[k] = carried(reach.low_[k] - move);
+      reach.high_[k] = carried(reach.high_[k] + move);
+    }
+    reach.forward_ += segment.drift();
+    rate += segment.totals.rate;
+    yield += segment.totals.yield;
+  }
+}
+
+// A call whose boundary is B has a premium below forward / B, and further out the time value is lost in rounding.
+double Reach::deepest(double omega) const {
+  return omega < 0 ? -lowest_ : std::min(highest_, std::max(forward_, 0.0) - std::log(std::min(tol_, kLoosest)));
+}
+
+double Reach::allowed(double low, double high, double age) const {
+  const double elapsed = std::max(variance_ - age, 0.0);
+  const double spread = spacing_ * (std::sqrt(variance_before_ + elapsed) - deviation_before_);
+  // The deviations at which a path meets x, given each path's distance beyond it.
+  const auto deviations = [&](auto beyond) {
+    if (beyond(0) >= 0) return 0.0;
+    for (int k = 1; k < kPaths; ++k)
+      if (beyond(k) >= 0) return spacing_ * (k - beyond(k) / (beyond(k) - beyond(k - 1)));
+    return spacing_ * (kPaths - 1);
+  };
+  const double below = deviations([&](int k) { return high - (low_[k] - k * spread - elapsed / 2); });
+  const double above = deviations([&](int k) { return (high_[k] + k * spread + elapsed / 2) - low; });
+  // The true density is the share measure's times forward / S.
+  const double relief = square(std::max(below, above)) / 2 + std::max(low - forward_, 0.0);
+  const double allowed = relief > 0 ? tol_ * std::exp(relief) : tol_;
+  return allowed <= kLoosest ? allowed : std::min(allowed, kLoosest * std::exp(std::max(low, 0.0)));
+}
+
+}  // namespace gitamer::detail

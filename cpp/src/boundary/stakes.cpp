@@ -1,0 +1,54 @@
+#include "boundary/stakes.hpp"
+
+#include <cmath>
+
+namespace gitamer::detail {
+
+Stakes Stakes::foreseen(const Front& front, double end, double heading, double least_carry) {
+  const double span = end - front.age, middle = front.age + span / 2;
+  const double rate = front.piece->rate_pace(middle), yield = front.piece->yield_pace(middle);
+  Stakes stakes{{}, 0, front.region.edges};
+  for (int edge = 0; edge < stakes.edges; ++edge) {
+    const double depth = std::min(front.region.depth[edge], edge + 1 == stakes.edges ? heading : kInfinity);
+    const double flow = yield * std::exp(front.omega * depth);
+    const double carry = std::abs(flow - rate) + std::abs(flow) * std::min(std::sqrt(span), 1.0) + least_carry;
+    stakes.allowed[edge] = front.allowed(depth, depth, front.age);
+    stakes.ratio = std::max(stakes.ratio, carry * span / stakes.allowed[edge]);
+  }
+  return stakes;
+}
+
+Stakes Stakes::of(const Front& front, const TimePanel& panel) {
+  Stakes stakes{{}, 0, panel.edges};
+  const double drift = front.omega * front.piece->drift(front.age);
+  for (int edge = 0; edge < panel.edges; ++edge) {
+    const double before = front.region.depth[edge];
+    stakes.allowed[edge] = front.allowed(std::min(panel.lowest_level[edge] + drift, before),
+                                         std::max(panel.highest_level[edge] + drift, before), front.age);
+    stakes.ratio = std::max(stakes.ratio, panel.carry[edge] * (panel.end - panel.begin) / stakes.allowed[edge]);
+  }
+  return stakes;
+}
+
+double stakes_of_loss(const Front& front, double end, const GuessOutcome& guess) {
+  const double rate = front.piece->rate_pace(front.age), yield = front.piece->yield_pace(front.age);
+  double ratio = 0;
+  for (int near = 0; near < front.region.edges; near += 2) {
+    if (!guess.loses(near, Loss::kInterval)) continue;
+    const double from = front.region.depth[near],
+                 to = std::max(from, std::min(front.limit_at(front.age), front.region.far_of(near)));
+    // Higher up, the allowance grows with the spot as the carry does.
+    const auto [low, high] = std::minmax({front.omega * from, front.omega * to});
+    const double carry =
+        std::max(std::abs(yield * std::exp(low) - rate), std::abs(yield * std::exp(std::min(high, low + 1)) - rate));
+    ratio = std::max(ratio, carry * (end - front.age) / front.allowed(from, to, front.age));
+  }
+  return ratio;
+}
+
+int nodes_for(double ratio) {
+  constexpr double kAtOne = 3.3, kForEachDigit = 1.15;  // fitted so that most first panels pass
+  return ratio < kNegligibleStakes ? 1 : whole(kAtOne + kForEachDigit * std::log10(ratio), kMaxNodes);
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,31 @@
+// What a panel can earn, against the error allowed where it lies.
+#pragma once
+
+#include "boundary/first_guess.hpp"
+#include "boundary/front.hpp"
+
+namespace gitamer::detail {
+
+// Below these stakes, a flat edge errs by a small part of the tolerance.
+inline constexpr double kNegligibleStakes = 0.3;
+
+struct Stakes {
+  double allowed[kMaxEdges];  // the error allowed at each edge
+  double ratio;               // the most that an edge can earn over the panel, over its allowance
+  int edges;
+
+  double least_allowed() const { return *std::min_element(allowed, allowed + edges); }
+
+  // Before a guess: at the front's edges, or at `heading` if the last one will sweep up to it.
+  static Stakes foreseen(const Front& front, double end, double heading, double least_carry);
+  // After one: all along the panel's edges.
+  static Stakes of(const Front& front, const TimePanel& panel);
+};
+
+// What the intervals that a guess has lost could have earned by `end`, anywhere inside them.
+double stakes_of_loss(const Front& front, double end, const GuessOutcome& guess);
+
+// The nodes that such stakes need. Few where little is at stake also keeps the first node clear of noise.
+int nodes_for(double ratio);
+
+}  // namespace gitamer::detail

@@ -1,0 +1,78 @@
+#include "model/clock.hpp"
+
+#include <algorithm>
+
+namespace gitamer::detail {
+namespace {
+
+// Reads a curve piece by piece, with no branch for a flat one.
+struct Cursor {
+  static constexpr double kNever = kInfinity, kNothing = 0;
+  const double *ends, *starts;
+  double level, scale;
+  std::uint32_t piece;
+
+  Cursor(const Term& term, double time)
+      : ends(term.shape ? term.shape->ends.data() : &kNever),
+        starts(term.shape ? term.shape->starts.data() : &kNothing),
+        level(term.level),
+        scale(term.scale),
+        piece(static_cast<std::uint32_t>(term.piece_after(time))) {}
+
+  double end() const { return ends[piece]; }
+  double start() const { return level + scale * starts[piece]; }
+};
+
+}  // namespace
+
+void Clock::set(const Market& market, double from, double to, double least_variance) {
+  market_ = market;
+  from_ = from;
+  least_variance_ = least_variance;
+  Cursor rate(market.rate, from), yield(market.yield, from), vol(market.vol, from);
+  const std::size_t most = 2 + market.rate.piece_after(to) + market.yield.piece_after(to) + market.vol.piece_after(to) -
+                           rate.piece - yield.piece - vol.piece;
+  if (ticks_.size() < most) ticks_.resize(most), pieces_.resize(most);
+  const bool stepped = market.rate.stepped() && market.yield.stepped() && market.vol.stepped();
+
+  Totals totals = ticks_[0] = {};
+  std::size_t count = 0;
+  for (double time = from; time < to;) {
+    const double next = std::min({rate.end(), yield.end(), vol.end(), to}), years = next - time;
+    pieces_[count] = {rate.piece, yield.piece, vol.piece};
+    totals = totals + (stepped ? Totals{years, (square(vol.start()) + least_variance) * years, rate.start() * years,
+                                        yield.start() * years, 2 * vol.start() * years}
+                               : integrate(pieces_[count], time, years));
+    totals.time = next - from;
+    ticks_[++count] = totals;
+    for (Cursor* cursor : {&rate, &yield, &vol}) cursor->piece += cursor->end() == next;
+    time = next;
+  }
+  stretches_ = count;
+}
+
+Totals Clock::integrate(const Pieces& pieces, double from, double years) const {
+  const Stretch vol = market_.vol.stretch(pieces[2], from);
+  // The square's terms can cancel where the vol is near zero.
+  return {years, std::max(vol.square_integral(years), 0.0) + least_variance_ * years,
+          market_.rate.stretch(pieces[0], from).integral(years), market_.yield.stretch(pieces[1], from).integral(years),
+          2 * vol.integral(years)};
+}
+
+bool Clock::constant(std::size_t stretch) const {
+  const Pieces& pieces = pieces_[stretch];
+  return market_.rate.constant(pieces[0]) && market_.yield.constant(pieces[1]) && market_.vol.constant(pieces[2]);
+}
+
+Totals Clock::within(std::size_t stretch, double from, double to) const {
+  return integrate(pieces_[stretch], from_ + from, to - from);
+}
+
+Totals Clock::at(double time, std::size_t first, std::size_t last) const {
+  const auto after =
+      std::ranges::upper_bound(ticks_.begin() + first + 1, ticks_.begin() + last, time, {}, &Totals::time);
+  const std::size_t stretch = after - ticks_.begin() - 1;
+  return ticks_[stretch] + within(stretch, ticks_[stretch].time, time);
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,55 @@
+// Running integrals of the three curves over a span of time.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "model/row.hpp"
+
+namespace gitamer::detail {
+
+struct Totals {
+  double time = 0, variance = 0, rate = 0, yield = 0;
+  double widening = 0;  // the integral of 2 vol: d(variance) / d(shift of vol)
+
+  friend Totals operator+(const Totals& a, const Totals& b) {
+    return {a.time + b.time, a.variance + b.variance, a.rate + b.rate, a.yield + b.yield, a.widening + b.widening};
+  }
+  friend Totals operator-(const Totals& a, const Totals& b) {
+    return {a.time - b.time, a.variance - b.variance, a.rate - b.rate, a.yield - b.yield, a.widening - b.widening};
+  }
+};
+
+// Ticks at every knot. Stretch i, on which all three curves are smooth, lies between ticks i and i + 1.
+// Times and totals count from the start of the span.
+class Clock {
+ public:
+  // The variance always runs at least at the pace `least_variance` a year, so that it can serve as time.
+  void set(const Market& market, double from, double to, double least_variance);
+
+  std::size_t stretches() const { return stretches_; }
+  const Totals& tick(std::size_t index) const { return ticks_[index]; }
+  const Totals& whole() const { return ticks_[stretches_]; }
+
+  bool constant(std::size_t stretch) const;
+  // The totals over [from, to], within one stretch.
+  Totals within(std::size_t stretch, double from, double to) const;
+  // The totals up to a time that lies in stretches [first, last).
+  Totals at(double time, std::size_t first, std::size_t last) const;
+  Totals at(double time) const { return at(time, 0, stretches_); }
+
+ private:
+  using Pieces = std::array<std::uint32_t, 3>;  // of the rate, the yield and the vol
+
+  Totals integrate(const Pieces& pieces, double from, double years) const;
+
+  Market market_;
+  double from_ = 0, least_variance_ = 0;
+  std::size_t stretches_ = 0;
+  std::vector<Totals> ticks_;
+  std::vector<Pieces> pieces_;
+};
+
+}  // namespace gitamer::detail

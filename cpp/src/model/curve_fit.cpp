@@ -1,0 +1,167 @@
+#include "model/curve_fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gitamer::detail {
+namespace {
+
+constexpr int kTermsToTry[] = {2, 5, kMaxAccrualTerms};
+// Where the vol touches zero, R is a cube root of the variance; this many halvings leave nothing of it.
+constexpr int kMaxHalvings = 45;
+// A difference of running totals below this share of them has too few digits to fit.
+constexpr double kLeastVarianceShare = 1e-7;
+
+// Nodes are even in time. If the vol crowds them in variance to this share, the fit can swing between the checks.
+constexpr double kLeastSpacing = 0.3;
+constexpr int kChunk = 64;  // points checked at a time
+
+// Newton's divided differences, expanded into monomials.
+void interpolate(const double* x, int count, double* values) {
+  for (int order = 1; order < count; ++order)
+    for (int i = count - 1; i >= order; --i) values[i] = (values[i] - values[i - 1]) / (x[i] - x[i - order]);
+  for (int order = count - 2; order >= 0; --order)
+    for (int i = order; i < count - 1; ++i) values[i] -= x[order] * values[i + 1];
+}
+
+}  // namespace
+
+Fit straight_fit(double from, double to, const Totals& totals) {
+  return {from,
+          to,
+          totals,
+          {.terms = 2,
+           .centre = 0,
+           .scale = 0,
+           .rate = {totals.rate / 2, -totals.rate / 2},
+           .yield = {totals.yield / 2, -totals.yield / 2},
+           .time = {totals.time / 2, -totals.time / 2},
+           .widening = {totals.widening / 2, -totals.widening / 2}}};
+}
+
+void CurveFitter::run(const Kernels& kernels, const Clock& clock, const FitErrors& errors, std::vector<Fit>& fits) {
+  kernels_ = &kernels;
+  clock_ = &clock;
+  errors_ = errors;
+  fits_ = &fits;
+  if (clock.stretches() > 1) measure_steps();
+  cover({0, clock.whole().time, 0, clock.stretches()}, 0);
+}
+
+void CurveFitter::measure_steps() {
+  steps_.resize(clock_->stretches());
+  double rate_before = 0, yield_before = 0;
+  for (std::size_t i = 0; i < steps_.size(); ++i) {
+    const Totals stretch = clock_->tick(i + 1) - clock_->tick(i);
+    const double inverse = 1 / std::max(stretch.variance, std::numeric_limits<double>::min());
+    const double rate = stretch.rate * inverse, yield = stretch.yield * inverse;
+    steps_[i] = std::abs(rate - rate_before) + std::abs(yield - yield_before);
+    rate_before = rate;
+    yield_before = yield;
+  }
+}
+
+void CurveFitter::cover(const Span& span, int halvings) {
+  const Totals totals = since_start(span, span.to);
+  if (span.smooth() && (clock_->constant(span.first) || halvings == kMaxHalvings))
+    return fits_->push_back(straight_fit(span.from, span.to, totals));
+  bool kinked = false;
+  const std::size_t cut = span.smooth() ? 0 : place_to_cut(span, kinked);
+  const bool resolved = span.smooth() || totals.variance > kLeastVarianceShare * clock_->tick(span.last).variance;
+  if (resolved && !kinked)
+    for (const int terms : kTermsToTry)
+      if (try_fit(span, totals, terms)) return;
+
+  if (span.smooth()) {
+    const double middle = (span.from + span.to) / 2;
+    cover({span.from, middle, span.first, span.last}, halvings + 1);
+    cover({middle, span.to, span.first, span.last}, halvings + 1);
+  } else {
+    cover({span.from, clock_->tick(cut).time, span.first, cut}, 0);
+    cover({clock_->tick(cut).time, span.to, cut, span.last}, 0);
+  }
+}
+
+// The tick with the largest step, if it stands out, or else the middle one. `kinked` is set if no polynomial can
+// follow that step.
+std::size_t CurveFitter::place_to_cut(const Span& span, bool& kinked) const {
+  constexpr double kStandsOut = 4;      // times the mean step
+  constexpr double kKinkShare = 0.01;   // of slope change times width, that a fit of full degree still misses
+  constexpr std::size_t kFewKnots = 8;  // below which a mean step says nothing
+  const auto steps = std::span(steps_).subspan(span.first + 1, span.last - span.first - 1);
+  const std::size_t worst = span.first + 1 + (std::ranges::max_element(steps) - steps.begin());
+  const double variance = clock_->tick(worst).variance;
+  const double width =
+      std::min(clock_->tick(worst + 1).variance - variance, variance - clock_->tick(worst - 1).variance);
+  kinked = !(kKinkShare * steps_[worst] * width <= errors_.accrual);
+  const double sum = std::reduce(steps.begin(), steps.end());
+  const bool stands_out =
+      steps.size() < kFewKnots || !(steps_[worst] * static_cast<double>(steps.size()) <= kStandsOut * sum);
+  return stands_out ? worst : (span.first + span.last) / 2;
+}
+
+Totals CurveFitter::since_start(const Span& span, double time) const {
+  return span.smooth() ? clock_->within(span.first, span.from, time)
+                       : clock_->at(time, span.first, span.last) - clock_->tick(span.first);
+}
+
+// Whether the fit is close enough to point(0), ..., point(count - 1).
+template <class Point>
+bool CurveFitter::follows(const Fit& fit, int count, Point point) const {
+  const Accrual& accrual = fit.accrual;
+  const double scale = 2 / fit.totals.variance;
+  for (int first = 0; first < count; first += kChunk) {
+    const int size = std::min(kChunk, count - first);
+    double x[kChunk], exact[4][kChunk];
+    for (int i = 0; i < size; ++i) {
+      const Totals totals = point(first + i);
+      x[i] = 1 - scale * totals.variance;
+      exact[0][i] = totals.rate, exact[1][i] = totals.yield, exact[2][i] = totals.time, exact[3][i] = totals.widening;
+    }
+    std::fill(x + size, x + padded(size), 0.0);
+    const auto within = [&](const double* a, const double* b, int row, double allowed) {
+      double fitted[2][kChunk];
+      kernels_->polynomial(a, accrual.terms, size, x, fitted[0]);
+      kernels_->polynomial(b, accrual.terms, size, x, fitted[1]);
+      int misses = 0;
+      for (int i = 0; i < size; ++i)
+        misses += !(std::abs(fitted[0][i] - exact[row][i]) + std::abs(fitted[1][i] - exact[row + 1][i]) <= allowed);
+      return misses == 0;
+    };
+    if (!within(accrual.rate, accrual.yield, 0, errors_.accrual)) return false;
+    if (errors_.time < kInfinity && !within(accrual.time, accrual.widening, 2, errors_.time)) return false;
+  }
+  return true;
+}
+
+bool CurveFitter::try_fit(const Span& span, const Totals& totals, int terms) {
+  const Basis& basis = lobatto(terms);
+  const auto sample = [&](double z) { return since_start(span, std::lerp(span.from, span.to, (1 + z) / 2)); };
+  Fit fit{span.from, span.to, totals, {}};
+  Accrual& accrual = fit.accrual;
+  accrual.terms = terms;
+  double x[kMaxAccrualTerms];
+  for (int i = 0; i < terms; ++i) {
+    const Totals point = i == 0 ? Totals{} : i + 1 == terms ? totals : sample(basis.node[i]);
+    x[i] = 1 - 2 * point.variance / totals.variance;
+    if (i > 0 && !(x[i - 1] - x[i] > kLeastSpacing * (basis.node[i] - basis.node[i - 1]))) return false;
+    accrual.rate[i] = point.rate;
+    accrual.yield[i] = point.yield;
+    accrual.time[i] = point.time;
+    accrual.widening[i] = point.widening;
+  }
+  for (double* values : {accrual.rate, accrual.yield, accrual.time, accrual.widening}) interpolate(x, terms, values);
+
+  // Two points between each pair of nodes, off centre, since an odd error vanishes at the middle; then the knots.
+  const auto between = [&](int i) {
+    return sample(std::lerp(basis.node[i / 2], basis.node[i / 2 + 1], i % 2 ? 0.7 : 0.3));
+  };
+  const auto knot = [&](int i) { return clock_->tick(span.first + 1 + i) - clock_->tick(span.first); };
+  if (!follows(fit, 2 * (terms - 1), between) || !follows(fit, static_cast<int>(span.last - span.first - 1), knot))
+    return false;
+  fits_->push_back(fit);
+  return true;
+}
+
+}  // namespace gitamer::detail

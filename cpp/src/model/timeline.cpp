@@ -1,0 +1,153 @@
+#include "model/timeline.hpp"
+
+#include <cmath>
+
+#include "math/roots.hpp"
+
+namespace gitamer::detail {
+namespace {
+
+// The history integral is quadratic in a segment's pieces, so a segment with more is cut at a null dividend.
+constexpr std::size_t kMaxPieces = 12;
+// So is one in which a nearly frozen piece has too small a share of the variance to be told apart by age.
+constexpr double kLeastVarianceShare = 1e-5, kFrozenPace = 100;
+constexpr double kReach = 5;             // deviations
+constexpr double kSlightEviction = 0.3;  // deviations, which the boundary is clear of the carry's zero anyway
+// A European folds proportional dividends into the yield, up to a size that keeps exp(-Q) harmless.
+constexpr double kMaxFoldedYield = 5;
+constexpr double kLargestCash = 1e150;  // in strikes: beyond any spot, and still finite after a drop
+
+bool frozen(const Totals& totals) {
+  return std::abs(totals.rate) + std::abs(totals.yield) > kFrozenPace * totals.variance;
+}
+
+}  // namespace
+
+void Timeline::build(const Market& market, const TimelineSpec& spec) {
+  spec_ = spec;
+  drifted_ = 0;
+  segments_.clear();
+  pieces_.clear();
+  double from = 0, folded = 0;
+  for (const ExDate& date : market.dividends) {
+    if (date.time > spec.maturity) break;
+    const double yield = -std::log1p(-date.proportion);
+    if (!spec.path_matters && date.cash == 0 && folded + yield < kMaxFoldedYield) {
+      folded += yield;
+      continue;
+    }
+    add_segments(market, from, date.time, {std::min(date.cash / spec.strike, kLargestCash), date.proportion}, folded);
+    from = date.time;
+    folded = 0;
+  }
+  if (from < spec.maturity) add_segments(market, from, spec.maturity, {}, folded);
+}
+
+void Timeline::add_segments(const Market& market, double from, double to, Drop drop, double folded_yield) {
+  clock_.set(market, from, to, spec_.least_variance);
+  fits_.clear();
+  if (spec_.path_matters) {
+    fitter_.run(*spec_.kernels, clock_, spec_.errors, fits_);
+  } else {
+    Totals totals = clock_.whole();
+    totals.yield += folded_yield;
+    fits_.push_back(straight_fit(0, to - from, totals));
+  }
+
+  std::size_t first = 0;
+  double variance = 0, least_frozen = kInfinity;
+  const Totals& whole = clock_.whole();
+  const double so_far = (segments_.empty() ? 0 : this->variance()) + whole.variance;
+  drifted_ += std::abs(whole.rate - whole.yield) + drop.cash + drop.proportion;
+  const double reach = fits_.size() == 1 ? 0 : spec_.deepest_spot + kReach * std::sqrt(so_far) + so_far + drifted_;
+  for (std::size_t i = 0; i < fits_.size(); ++i) {
+    const Totals& totals = fits_[i].totals;
+    const double own_frozen = frozen(totals) ? totals.variance : kInfinity;
+    variance += totals.variance;
+    least_frozen = std::min(least_frozen, own_frozen);
+    if (i == first || (i - first < kMaxPieces && least_frozen >= kLeastVarianceShare * variance &&
+                       !evicts(fits_[i - 1], fits_[i], reach)))
+      continue;
+    close_segment(from, std::span(fits_).subspan(first, i - first), {});
+    first = i;
+    variance = totals.variance;
+    least_frozen = own_frozen;
+  }
+  close_segment(from, std::span(fits_).subspan(first), drop);
+  segments_.back().end = to;
+}
+
+// Whether exercise stops paying at this knot, back in time, in a place within `reach`. The premium integral is only
+// held to the tolerance outside the region, so a segment ends there and its inside becomes the exact payoff.
+bool Timeline::evicts(const Fit& earlier, const Fit& later, double reach) const {
+  const auto eligible = [&](const Accrual& accrual, double x) {
+    return Eligible::of(spec_.omega, -horner_slope(accrual.rate, accrual.terms, x),
+                        -horner_slope(accrual.yield, accrual.terms, x));
+  };
+  const Eligible before = eligible(earlier.accrual, -1), after = eligible(later.accrual, 1);
+  if (after.empty() || after.near > reach) return false;
+  const double slight = kSlightEviction * std::sqrt(later.totals.variance);
+  return before.empty() || before.near > after.near + slight || before.far < std::min(after.far - slight, reach);
+}
+
+void Timeline::close_segment(double start, std::span<const Fit> fits, Drop drop) {
+  Segment segment{start + fits.front().from,
+                  start + fits.back().to,
+                  segments_.empty() ? 0 : variance(),
+                  {},
+                  drop,
+                  static_cast<int>(pieces_.size()),
+                  0};
+  for (const Fit& fit : fits) {
+    segment.totals.time += fit.totals.time;
+    segment.totals.rate += fit.totals.rate;
+    segment.totals.yield += fit.totals.yield;
+  }
+  Totals before = segment.totals;
+  for (auto fit = fits.rbegin(); fit != fits.rend(); ++fit) {
+    before.time -= fit->totals.time;
+    before.rate -= fit->totals.rate;
+    before.yield -= fit->totals.yield;
+    Piece piece{segment.totals.variance, segment.totals.variance + fit->totals.variance, fit->accrual};
+    segment.totals.variance = piece.end;
+    segment.totals.widening += fit->totals.widening;
+    if (piece.end == piece.begin) continue;
+
+    Accrual& accrual = piece.accrual;
+    accrual.centre = (piece.begin + piece.end) / 2;
+    accrual.scale = 2 / (piece.end - piece.begin);
+    accrual.rate[0] += before.rate;
+    accrual.yield[0] += before.yield;
+    accrual.time[0] += before.time;
+    for (double& term : accrual.widening) term = -term;  // it counts from the segment's end, as age does
+    accrual.widening[0] += segment.totals.widening;
+    add_pieces(piece);
+  }
+  segment.piece_count = static_cast<int>(pieces_.size()) - segment.first_piece;
+  segments_.push_back(segment);
+}
+
+// Cuts a piece wherever the rate or the yield changes sign.
+void Timeline::add_pieces(const Piece& piece) {
+  constexpr int kSamples = 16;  // twice the degree
+  constexpr double kPrecision = 1e-12;
+  constexpr double kSliver = 1e-6;  // of the piece: the flow over so short a time around its zero is nothing
+  Piece rest = piece;
+  const double length = piece.end - piece.begin;
+  for (int i = 0; piece.accrual.terms > 2 && i < kSamples; ++i) {
+    const double a = piece.begin + length * i / kSamples, b = piece.begin + length * (i + 1) / kSamples;
+    const auto zero_of = [&](auto pace) {
+      return pace(a) * pace(b) < 0 ? bracketed_root(pace, a, pace(a), b, pace(b), kPrecision * length) : piece.end;
+    };
+    const double rate_zero = zero_of([&](double age) { return piece.rate_pace(age); });
+    const double yield_zero = zero_of([&](double age) { return piece.yield_pace(age); });
+    for (const double cut : {std::min(rate_zero, yield_zero), std::max(rate_zero, yield_zero)}) {
+      if (std::min(cut - rest.begin, piece.end - cut) < kSliver * length) continue;
+      pieces_.push_back({rest.begin, cut, piece.accrual});
+      rest.begin = cut;
+    }
+  }
+  pieces_.push_back(rest);
+}
+
+}  // namespace gitamer::detail

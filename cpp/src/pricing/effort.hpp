@@ -1,0 +1,44 @@
+// What one solve is asked for.
+#pragma once
+
+#include <algorithm>
+
+#include "gitamer/settings.hpp"
+#include "model/row.hpp"
+#include "simd/kernels.hpp"
+
+namespace gitamer::detail {
+
+struct Problem {
+  Market market;
+  double omega;
+  bool american;
+  double strike, maturity;
+  double lowest_spot, highest_spot;  // in strikes
+};
+
+// An error e in the value moves gamma by up to e over the variance from today, so it may use this share of the
+// tolerance.
+inline double gamma_share(double variance) {
+  constexpr double kAmpleVariance = 0.02, kLeastShare = 1e-4;
+  return std::clamp(variance / kAmpleVariance, kLeastShare, 1.0);
+}
+
+struct Effort {
+  const Kernels* kernels;
+  double tol;
+  double unit = 1;  // what `tol` is a fraction of, in strikes
+  int boundary_nodes = 0, space_nodes = 0, fgt_order = 0;
+  bool greeks = false;
+
+  // Throws InputError for settings out of range.
+  static Effort of(const Settings& settings);
+
+  Effort tightened(double factor) const {
+    Effort effort = *this;
+    effort.tol /= factor;
+    return effort;
+  }
+};
+
+}  // namespace gitamer::detail

@@ -1,0 +1,38 @@
+// Results for rows that share a solve: units, limiting cases, retries and the extras.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "gitamer/price.hpp"
+#include "pricing/today.hpp"
+
+namespace gitamer::detail {
+
+// Whether a checked row must be solved alone: its strike is zero, or lost in the rounding of its spot.
+bool stands_alone(const Row& row, double tol);
+
+// Sets the price and, if asked, the Greeks that a valuation in units of `strike` holds.
+void report(const Valuation& valuation, const Market& market, double spot, double strike, bool greeks, Result& result);
+
+// Holds a thread's scratch memory.
+class Pricer {
+ public:
+  // The rows differ only in spot, or in strike if no cash is paid. They are cheapest in order of spot over strike.
+  void price(std::span<const Row* const> rows, const Effort& effort, Extras extras, std::span<Result> results);
+
+  // Solves and values, more finely if the first try misses. False if the last does too.
+  bool value(const Problem& problem, const Effort& effort, std::span<const double> spots, std::vector<Valuation>& out);
+
+ private:
+  void add_european(Problem problem, Effort effort, std::span<Result> results);
+  void add_error(const Problem& problem, Effort effort, std::span<Result> results);
+
+  Engine engine_;
+  TodayValue today_;
+  Solved solved_;
+  std::vector<double> spots_, strikes_;
+  std::vector<Valuation> valuations_;
+};
+
+}  // namespace gitamer::detail

@@ -1,0 +1,35 @@
+// Compiled once for each instruction set, into the namespace GITAMER_ISA. Kernels call no inline function from
+// outside it but xsimd's, which are templates on the architecture, so no wide code can leak into the baseline.
+#include "simd/collocation.hpp"
+#include "simd/convolution.hpp"
+#include "simd/gauss.hpp"
+#include "simd/premium.hpp"
+
+#define GITAMER_QUOTE(name) #name
+#define GITAMER_NAME(name) GITAMER_QUOTE(name)
+
+namespace gitamer::detail::GITAMER_ISA {
+
+extern const Kernels kKernels;
+const Kernels kKernels{
+    .name = GITAMER_NAME(GITAMER_ISA),
+    .exp = exp,
+    .log = log,
+    .accrue = accrue,
+    .locate = locate,
+    .place_sources = place_sources,
+    .premium = premium,
+    .guess_step = guess_step,
+    .fit = fit,
+    .differentiate = differentiate,
+    .place_own_grid = place_own_grid,
+    .own_premium = own_premium,
+    .solve = solve,
+    .convolve = convolve,
+    .gauss_direct = gauss_direct,
+    .gauss_moments = gauss_moments,
+    .gauss_translate = gauss_translate,
+    .polynomial = polynomial,
+};
+
+}  // namespace gitamer::detail::GITAMER_ISA

@@ -1,0 +1,141 @@
+// The early-exercise premium. A point of an edge at level l, a variance tau ahead of the probe, adds
+//   omega [y M Phi(omega d+) - p Phi(omega d-)],   d+- = (xi - omega l) / sqrt(tau) +- sqrt(tau) / 2,
+// where p and y are the rate and yield flows. M phi(d+) = exp(omega l) phi(d-), so one density serves both.
+#pragma once
+
+#include "simd/functions.hpp"
+
+namespace gitamer::detail::GITAMER_ISA {
+
+struct Accrued {
+  Vec x, discount, yield_discount, rate_flow, yield_flow, drift;
+};
+
+GITAMER_INLINE Accrued accrued_at(const Accrual& accrual, Vec age) {
+  const Vec x = (age - accrual.centre) * accrual.scale;
+  const auto rate = ascending_with_slope(accrual.rate, accrual.terms, x);
+  const auto yield = ascending_with_slope(accrual.yield, accrual.terms, x);
+  const Vec discount = exp_in_range(-rate.value), yield_discount = exp_in_range(-yield.value);
+  return {x,
+          discount,
+          yield_discount,
+          -accrual.scale * rate.slope * discount,
+          -accrual.scale * yield.slope * yield_discount,
+          rate.value - yield.value};
+}
+
+// The age past the map's origin, and its derivative in z.
+GITAMER_INLINE ValueAndSlope offset_at(const PanelMap& map, Vec z) {
+  if (map.growth == 0) return {map.span * z * z, 2 * map.span * z};
+  const Vec offset = map.span * exp_in_range(map.growth * z);
+  return {offset, map.growth * offset};
+}
+
+GITAMER_INLINE Vec shift_scale(const PanelMap& map, Vec z) {
+  return map.growth == 0 ? 1 / z : exp_in_range(-map.growth * z);
+}
+
+inline void accrue(const Accrual& accrual, Detail detail, Probe& probe) {
+  for (int i = 0; i < probe.count; i += kLanes) {
+    const Accrued at = accrued_at(accrual, load(probe.age + i));
+    store(probe.discount + i, at.discount);
+    store(probe.yield_discount + i, at.yield_discount);
+    store(probe.rate_flow + i, at.rate_flow);
+    store(probe.yield_flow + i, at.yield_flow);
+    store(probe.drift + i, at.drift);
+    if (detail < Detail::kTangents) continue;
+    store(probe.time + i, ascending(accrual.time, accrual.terms, at.x));
+    store(probe.widening + i, ascending(accrual.widening, accrual.terms, at.x));
+  }
+}
+
+inline void locate(double omega, Probe& probe) {
+  for (int i = 0; i < probe.count; i += kLanes) {
+    const Vec level = load(probe.depth + i) - omega * load(probe.drift + i);
+    store(probe.level + i, level);
+    store(probe.martingale + i, exp_clamped(omega * level));
+  }
+}
+
+inline void place_sources(const PanelView& panel, const EdgeFit& edge, int count, const double* z, const double* weight,
+                          Detail detail, const Sources& sources, int at) {
+  const Accrual& accrual = *panel.accrual;
+  for (int i = 0; i < count; i += kLanes) {
+    const int j = at + i;
+    const Vec coordinate = load(z + i), x = 2 * coordinate - 1;
+    const auto offset = offset_at(panel.map, coordinate);
+    const Vec age = panel.map.origin + offset.value, measure = panel.omega * load(weight + i) * offset.slope;
+    const Accrued accrued = accrued_at(accrual, age);
+    const Vec level = ascending(edge.depth, panel.nodes, x) - panel.omega * accrued.drift;
+    store(sources.age + j, age);
+    store(sources.level + j, level);
+    store(sources.martingale + j, exp_clamped(panel.omega * level));
+    store(sources.rate_flow + j, measure * accrued.rate_flow);
+    store(sources.yield_flow + j, measure * accrued.yield_flow);
+    if (detail < Detail::kTangents) continue;
+
+    // A shift of r multiplies P by exp(-shift t), so the flow changes by -d(t P) / d(age); likewise for q.
+    const auto time = ascending_with_slope(accrual.time, accrual.terms, accrued.x);
+    const Vec pace = accrual.scale * time.slope;
+    store(sources.rate_tangent + j, -measure * (time.value * accrued.rate_flow + pace * accrued.discount));
+    store(sources.yield_tangent + j, -measure * (time.value * accrued.yield_flow + pace * accrued.yield_discount));
+    store(sources.widening + j, ascending(accrual.widening, accrual.terms, accrued.x));
+    const Vec unscale = shift_scale(panel.map, coordinate);
+    for (int t = 0; t < kTangents; ++t) store(sources.shift[t] + j, unscale * ascending(edge.shift[t], panel.nodes, x));
+  }
+}
+
+template <Detail Level>
+void premium_to(const Sources& sources, int count, double omega, Probe& probe, int first, int last) {
+  for (int i = first; i < last; ++i) {
+    const Vec age(probe.age[i]), level(probe.level[i]), martingale(probe.martingale[i]);
+    Vec share_sum(0.0), cash_sum(0.0), edge_sum(0.0), bend_sum(0.0), tangent[kTangents] = {0.0, 0.0, 0.0, 0.0};
+    for (int j = 0; j < count; j += kLanes) {
+      const Vec rate_flow = load(sources.rate_flow + j), yield_flow = load(sources.yield_flow + j);
+      const Vec variance = xsimd::max(age - load(sources.age + j), Vec(kLeastVariance));
+      const Vec deviation = xsimd::sqrt(variance), inverse = 1 / deviation;
+      const Vec cash_d = mul_add(level - load(sources.level + j), inverse, -0.5 * omega * deviation);
+      const Vec density = normal_density(cash_d), share_density = load(sources.martingale + j) * density;
+      const Vec cash = scaled_cdf(cash_d, 1.0, density);
+      const Vec share = scaled_cdf(mul_add(omega, deviation, cash_d), martingale, share_density);
+      share_sum = mul_add(yield_flow, share, share_sum);
+      cash_sum = mul_add(rate_flow, cash, cash_sum);
+      if constexpr (Level >= Detail::kSlope) {
+        const Vec rate_part = rate_flow * density * inverse;
+        const Vec edge = yield_flow * share_density * inverse - rate_part;  // minus the derivative in l
+        edge_sum += edge;
+        if constexpr (Level >= Detail::kCurvature) {
+          const Vec bend = omega * rate_part - edge * cash_d * inverse;  // curvature - slope: twice d / d(tau)
+          bend_sum += bend;
+          if constexpr (Level == Detail::kTangents) {
+            for (int t = 0; t < kTangents; ++t) tangent[t] -= edge * load(sources.shift[t] + j);
+            tangent[kVega] += 0.5 * bend * (probe.widening[i] - load(sources.widening + j));
+            tangent[kRho] -= load(sources.rate_tangent + j) * cash;
+            tangent[kYieldRho] += load(sources.yield_tangent + j) * share;
+          }
+        }
+      }
+    }
+    probe.value[i] += xsimd::reduce_add(share_sum - cash_sum);
+    const Vec slope = mul_add(omega, edge_sum, share_sum);
+    if constexpr (Level >= Detail::kSlope) probe.slope[i] += xsimd::reduce_add(slope);
+    if constexpr (Level >= Detail::kCurvature) probe.curvature[i] += xsimd::reduce_add(slope + bend_sum);
+    if constexpr (Level == Detail::kTangents)
+      for (int t = 0; t < kTangents; ++t) probe.tangent[t][i] += xsimd::reduce_add(tangent[t]);
+  }
+}
+
+inline void premium(const Sources& sources, int count, double omega, Detail detail, Probe& probe, int first, int last) {
+  switch (detail) {
+    case Detail::kValue:
+      return premium_to<Detail::kValue>(sources, count, omega, probe, first, last);
+    case Detail::kSlope:
+      return premium_to<Detail::kSlope>(sources, count, omega, probe, first, last);
+    case Detail::kCurvature:
+      return premium_to<Detail::kCurvature>(sources, count, omega, probe, first, last);
+    case Detail::kTangents:
+      return premium_to<Detail::kTangents>(sources, count, omega, probe, first, last);
+  }
+}
+
+}  // namespace gitamer::detail::GITAMER_ISA

@@ -1,0 +1,5 @@
+import sys
+
+from gitamer._cli import main
+
+sys.exit(main())

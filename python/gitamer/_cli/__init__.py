@@ -1,0 +1,27 @@
+"""The `gitamer` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+import gitamer
+from gitamer._cli import price
+
+BAD_INPUT = 2  # as argparse exits; 1 is a result that is not OK
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="gitamer", description=gitamer.__doc__, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"gitamer {gitamer.__version__}")
+    commands = parser.add_subparsers(title="commands", dest="command", required=True)
+    for command in (price,):
+        name = command.__name__.rpartition(".")[2]
+        subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
+        command.add_flags(subparser)
+        subparser.set_defaults(run=command.run)
+    flags = parser.parse_args(argv)
+    try:
+        return int(flags.run(flags))
+    except (gitamer.InputError, ImportError, OSError) as error:
+        print(f"gitamer {flags.command}: error: {str(error).removesuffix(' in row 0')}", file=sys.stderr)
+        return BAD_INPUT

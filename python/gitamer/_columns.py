@@ -1,0 +1,126 @@
+"""Fields of options and models, in the forms that the C++ table reads."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gitamer._curve import Curve
+from gitamer._dividends import Dividends
+from gitamer._errors import InputError
+from gitamer._numbers import as_float, frozen
+
+UNKNOWN = 255  # the code of a label that C++ will reject
+
+
+class Choices(NamedTuple):
+    """A curve or schedule for each row: the distinct ones, and each row's index among them."""
+
+    objects: tuple[object, ...]
+    indices: NDArray[np.int64]
+
+
+Field: TypeAlias = tuple[Any, Any]  # what the user reads back, and the column
+
+
+def label_field(value: object, codes: dict[str, int]) -> Field:
+    if isinstance(value, str):
+        return value, _code(value, codes)
+    labels = np.array(value)
+    labels.flags.writeable = False
+    if not labels.ndim:
+        return labels.item(), _code(labels.item(), codes)
+    column = np.full(labels.shape, UNKNOWN, np.uint8)
+    for label, code in codes.items() if labels.dtype.kind == "U" else ():
+        column[labels == label] = code
+    if (rest := column == UNKNOWN).any():
+        column[rest] = [_code(label, codes) for label in labels[rest].tolist()]
+    return labels, column
+
+
+def _code(label: object, codes: dict[str, int]) -> int:
+    text = label.decode(errors="replace") if isinstance(label, bytes) else label
+    return codes.get(text.strip().lower(), UNKNOWN) if isinstance(text, str) else UNKNOWN
+
+
+def term_field(field: str, value: Any) -> Field:
+    """A rate, yield or volatility: numbers, a curve or function, or one of those for each row."""
+    if type(value) is float:
+        return value, value
+    if callable(value):
+        curve = _as_curve(field, value)
+        return curve, curve._native
+    try:
+        numbers = frozen(field, value)
+    except InputError:
+        if not any(map(callable, np.asarray(value, dtype=object).flat)):
+            raise
+        return _choices(value, lambda item: _as_curve(field, item))
+    return numbers, numbers
+
+
+def _as_curve(field: str, value: Any) -> Curve:
+    if isinstance(value, Curve):
+        return value
+    return Curve.from_function(value) if callable(value) else Curve.exponential(0.0, 0.0, as_float(field, value))
+
+
+def dividends_field(value: object) -> Field:
+    if value is None:
+        return None, None
+    if isinstance(value, Dividends):
+        return value, value._native
+    if isinstance(value, list | tuple) and not value:
+        return None, None
+    return _choices(value, _as_dividends)
+
+
+def _as_dividends(value: object) -> Dividends:
+    if value is not None and not isinstance(value, Dividends):
+        raise InputError(
+            f"dividends must be a gitamer.Dividends, such as Dividends(cash=[(0.25, 1.0)]), or one for each row; got {value!r}"
+        )
+    return value or Dividends()
+
+
+def _choices(value: object, convert: Callable[[Any], Curve | Dividends]) -> Field:
+    """Equal objects become one, so that their rows can share a solve."""
+    items = np.array(value, dtype=object)
+    distinct: dict[Curve | Dividends, int] = {}
+    seen: dict[int, int] = {}
+    for item in items.flat:
+        if id(item) not in seen:
+            seen[id(item)] = distinct.setdefault(convert(item), len(distinct))
+    indices = np.fromiter((seen[id(item)] for item in items.flat), np.int64, items.size).reshape(items.shape)
+    objects = np.empty(len(distinct), dtype=object)
+    objects[:] = list(distinct)
+    if not items.ndim:
+        return objects[0], objects[0]._native
+    shown = objects[indices]
+    shown.flags.writeable = False
+    return shown, Choices(tuple(item._native for item in distinct), indices)
+
+
+def shape_of(column: object) -> tuple[int, ...]:
+    array = column.indices if isinstance(column, Choices) else column
+    return array.shape if isinstance(array, np.ndarray) else ()
+
+
+def broadcast(columns: dict[str, Any]) -> tuple[tuple[int, ...], tuple[Any, ...]]:
+    """The common shape, and views of the columns in it."""
+    shapes = {name: shape for name, column in columns.items() if (shape := shape_of(column))}
+    try:
+        common = np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
+        raise InputError(f"shapes do not broadcast: {listed}") from None
+
+    def stretch(column: Any) -> Any:
+        if shape_of(column) in ((), common):
+            return column
+        if isinstance(column, Choices):
+            return Choices(column.objects, np.broadcast_to(column.indices, common))
+        return np.broadcast_to(column, common)
+
+    return common, tuple(map(stretch, columns.values()))

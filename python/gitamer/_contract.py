@@ -1,0 +1,99 @@
+"""What is priced, and in which market. Values are checked when they are priced, so that `errors="nan"` can apply."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gitamer._columns import UNKNOWN, Choices, broadcast, dividends_field, label_field, term_field
+from gitamer._dividends import Dividends
+from gitamer._errors import InputError
+from gitamer._frozen import Frozen
+from gitamer._numbers import Numbers, frozen
+
+OnError: TypeAlias = Literal["raise", "nan"]
+Term: TypeAlias = ArrayLike | Callable[[float], float] | Sequence[float | Callable[[float], float]]
+
+_KINDS = {"put": 0, "call": 1}
+_STYLES = {"american": 0, "european": 1}
+_COLUMNS = ("kind", "style", "strike", "maturity", "spot", "rate", "dividend_yield", "vol", "dividends")
+_PER_ROW = frozenset({np.ndarray, Choices})
+
+
+class Option(Frozen):
+    """A "put" or "call", "american" or "european", with its maturity in years. Any field may be an array."""
+
+    __slots__ = ("_columns", "kind", "maturity", "strike", "style")
+    _fields = ("kind", "strike", "maturity", "style")
+    kind: Any
+    strike: Numbers
+    maturity: Numbers
+    style: Any
+    _columns: tuple[Any, ...]
+
+    def __init__(
+        self, kind: ArrayLike, strike: ArrayLike | None, maturity: ArrayLike, style: ArrayLike = "american"
+    ) -> None:
+        kind, kinds = label_field(kind, _KINDS)
+        style, styles = label_field(style, _STYLES)
+        strike, maturity = frozen("strike", strike), frozen("maturity", maturity)
+        self._set(kind=kind, strike=strike, maturity=maturity, style=style, _columns=(kinds, styles, strike, maturity))
+
+
+class Model(Frozen):
+    """dS = (rate - dividend_yield) S dt + vol S dW, with a drop at each of the `dividends`.
+
+    Any number may be an array. A `Curve` or a function of time can stand for `rate`, `vol` and `dividend_yield`.
+    A curve or a schedule serves all rows, or a sequence holds one for each.
+    """
+
+    __slots__ = ("_columns", "dividend_yield", "dividends", "rate", "spot", "vol")
+    _fields = ("spot", "rate", "vol", "dividend_yield", "dividends")
+    spot: Numbers
+    rate: Any
+    vol: Any
+    dividend_yield: Any
+    dividends: Any
+    _columns: tuple[Any, ...]
+
+    def __init__(
+        self,
+        spot: ArrayLike,
+        rate: Term,
+        vol: Term | None = None,
+        dividend_yield: Term = 0.0,
+        dividends: Dividends | Sequence[Dividends | None] | None = None,
+    ) -> None:
+        spot = frozen("spot", spot)
+        rate, rates = term_field("rate", rate)
+        vol, vols = (None, None) if vol is None else term_field("vol", vol)
+        dividend_yield, yields = term_field("dividend_yield", dividend_yield)
+        dividends, schedules = dividends_field(dividends)
+        columns = (spot, rates, yields, vols, schedules)
+        self._set(spot=spot, rate=rate, vol=vol, dividend_yield=dividend_yield, dividends=dividends, _columns=columns)
+
+
+def table(option: Option, model: Model, errors: OnError, **extra: Any) -> tuple[tuple[int, ...], tuple[Any, ...]]:
+    """The shape of the rows, and their columns in the order that C++ reads, followed by any extra ones."""
+    if not isinstance(option, Option) or not isinstance(model, Model):
+        raise TypeError(f"expected an Option and a Model, got {type(option).__name__} and {type(model).__name__}")
+    if errors not in ("raise", "nan"):
+        raise InputError(f"errors must be 'raise' or 'nan', got {errors!r}")
+    if model.vol is None:
+        raise InputError("vol must be given in the model, got None")
+    shape: tuple[int, ...] = ()
+    columns = (*option._columns, *model._columns, *extra.values())
+    if not _PER_ROW.isdisjoint(map(type, columns)):
+        shape, columns = broadcast(dict(zip((*_COLUMNS, *extra), columns, strict=True)))
+    if errors == "raise" and (shape or UNKNOWN in columns[:2]):
+        _check_labels("kind", option.kind, option._columns[0], _KINDS, shape)
+        _check_labels("style", option.style, option._columns[1], _STYLES, shape)
+    return shape, columns
+
+
+def _check_labels(field: str, labels: Any, codes: Any, known: dict[str, int], shape: tuple[int, ...]) -> None:
+    if np.max(codes, initial=0) == UNKNOWN and 0 not in shape:
+        row = int(np.argmax(np.broadcast_to(codes, shape) == UNKNOWN))
+        label = np.broadcast_to(labels, shape).item(row)
+        raise InputError(f"{field} must be {' or '.join(map(repr, known))}, got {label!r} in row {row}")

@@ -1,0 +1,35 @@
+from collections.abc import Sequence
+from typing import Any
+
+from gitamer._numbers import Floats
+
+class Curve:
+    @staticmethod
+    def piecewise(times: Sequence[float], values: Sequence[float], /) -> Curve: ...
+    @staticmethod
+    def linear(times: Sequence[float], values: Sequence[float], /) -> Curve: ...
+    @staticmethod
+    def exponential(amplitude: float, decay: float, level: float, /) -> Curve: ...
+    def at(self, times: Floats, /) -> Floats: ...
+
+class Dividends:
+    def __init__(self, cash: Sequence[tuple[float, float]], proportional: Sequence[tuple[float, float]], /) -> None: ...
+
+class Settings:
+    def __init__(self, boundary_nodes: int, space_nodes: int, fgt_order: int, instruction_set: str, /) -> None: ...
+
+def instruction_sets() -> list[str]: ...
+def price(
+    shape: tuple[int, ...],
+    columns: tuple[Any, ...],
+    settings: Settings | None,
+    tol: float,
+    threads: int,
+    nan_on_error: bool,
+    greeks: bool,
+    error: bool,
+    /,
+) -> tuple[Any, ...]: ...
+def gauss_transform(
+    sources: Floats, weights: Floats, targets: Floats, delta: float, order: int, tol: float, instruction_set: str, /
+) -> Floats: ...

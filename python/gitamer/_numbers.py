@@ -1,0 +1,82 @@
+"""Turns what callers pass into numbers, or into an error that names the field."""
+
+import operator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gitamer._errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+
+# A float for scalar input, else an array. It is Any so that callers need not narrow it at each use.
+Numbers: TypeAlias = Any
+
+
+def as_array(field: str, value: object, *, copy: bool = False) -> Floats:
+    """A float array in which masked and None entries are NaN."""
+    try:
+        given = np.asanyarray(value)
+        if given.dtype.kind in "mMc":
+            raise TypeError(given.dtype)
+        if isinstance(given, np.ma.MaskedArray):
+            return np.asarray(given.astype(np.float64).filled(np.nan))
+        return np.array(given, dtype=np.float64) if copy else np.asarray(given, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{field} must be a real number or an array of them, got {_first_misfit(value)}") from None
+
+
+def _first_misfit(value: object) -> str:
+    items = np.asarray(value, dtype=object)
+    for row, item in enumerate(items.flat if items.ndim else ()):
+        try:
+            float(item)
+        except (TypeError, ValueError, OverflowError):
+            return f"{item!r} in row {row}"
+    return repr(value)
+
+
+def frozen(field: str, value: object) -> float | Floats:
+    """A float, or a read-only copy that later changes to the caller's array cannot reach."""
+    if type(value) is float:
+        return value
+    array = as_array(field, value, copy=True)
+    array.flags.writeable = False
+    return array if array.ndim else float(array)
+
+
+def as_float(field: str, value: object) -> float:
+    number = frozen(field, value)
+    if not isinstance(number, float):
+        raise InputError(f"{field} must be one number, got an array of shape {number.shape}")
+    return number
+
+
+def as_vector(field: str, value: object) -> Floats:
+    array = np.atleast_1d(as_array(field, value))
+    if array.ndim != 1:
+        raise InputError(f"{field} must be one-dimensional, got shape {array.shape}")
+    return array
+
+
+def as_count(field: str, value: Any) -> int:
+    """A positive whole number; None, which leaves the choice to the library, is 0."""
+    largest = 2**31 - 1  # a C++ int
+    if value is None:
+        return 0
+    if not hasattr(value, "__index__") or not 1 <= operator.index(value) <= largest:
+        raise InputError(f"{field} must be a whole number of at least 1, or None, got {value!r}")
+    return operator.index(value)
+
+
+def require(field: str, rule: str, values: Floats, sound: NDArray[np.bool_]) -> None:
+    """Raises for the first value that is not sound."""
+    if not sound.all():
+        row = int(np.argmin(sound))
+        raise InputError(f"{field} must be {rule}, got {values.flat[row]} in row {row}")
+
+
+def unwrap(array: Floats) -> Numbers:
+    """Scalars in give floats out."""
+    return array if array.ndim else float(array)

@@ -1,0 +1,33 @@
+"""Prices for any number of contracts, in one call into C++."""
+
+from gitamer import _core
+from gitamer._contract import Model, OnError, Option, table
+from gitamer._numbers import as_count, as_float
+from gitamer._results import Result
+from gitamer._settings import Settings, native_settings
+
+DEFAULT_TOL = 1e-6
+
+
+def price(
+    option: Option,
+    model: Model,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+    *,
+    greeks: bool = False,
+    estimate_error: bool = False,
+    errors: OnError = "raise",
+    settings: Settings | None = None,
+) -> Result:
+    """Price options under a model. Their fields broadcast as in NumPy.
+
+    tol: the absolute price error allowed, as a fraction of the strike, from 1e-9 to 1e-3.
+    threads: None uses every core that the process may. The results do not depend on it.
+    greeks: also compute the Greeks, the European price and the early-exercise premium.
+    estimate_error: also compute `error`, from a second and finer solve.
+    errors: "raise" an InputError for a bad row, or give it "nan" and a status and price the rest.
+    """
+    shape, columns = table(option, model, errors)
+    controls = native_settings(settings), as_float("tol", tol), as_count("threads", threads), errors == "nan"
+    return Result._of(_core.price(shape, columns, *controls, bool(greeks), bool(estimate_error)))

@@ -1,0 +1,100 @@
+"""What the calls return: floats and a `Status` for scalar input, arrays otherwise."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from gitamer._errors import Status
+from gitamer._frozen import Frozen
+from gitamer._numbers import Numbers
+
+_STATUSES = tuple(Status)
+_SHOWN_AT_EACH_END = 5  # rows of a long table
+
+
+class _Column:
+    """A read-only field, held by position so that a result is built in one step."""
+
+    def __init__(self, position: int, doc: str) -> None:
+        self._position = position
+        self.__doc__ = doc
+
+    def __get__(self, record: "Record | None", owner: type) -> Numbers:
+        return self if record is None else record._values[self._position]
+
+
+class Record(Frozen):
+    """A status and some columns. One that was not asked for is None."""
+
+    __slots__ = ("_values",)
+    _values: tuple[Any, ...]
+    _fields: ClassVar[tuple[str, ...]]
+
+    def __init_subclass__(cls) -> None:
+        cls._fields = ("status", *(name for name, field in vars(cls).items() if isinstance(field, _Column)))
+
+    def __init__(self, **fields: Any) -> None:
+        self._set(_values=self._of(tuple(fields.get(name) for name in self._fields))._values)
+
+    @classmethod
+    def _of(cls, values: tuple[Any, ...]) -> Self:
+        if not isinstance(values[0], int):
+            for column in values:
+                if isinstance(column, np.ndarray):
+                    column.flags.writeable = False
+        record = object.__new__(cls)
+        object.__setattr__(record, "_values", values)
+        return record
+
+    @property
+    def status(self) -> Any:
+        """A `Status`, or an array of their numbers."""
+        status = self._values[0]
+        return _STATUSES[status] if isinstance(status, int) else status
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields that were computed, with the status last."""
+        names = (*self._fields[1:], "status")
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.to_dict().items())})"
+
+    def __str__(self) -> str:
+        fields = self.to_dict()
+        if isinstance(self.status, Status):
+            width = max(map(len, fields))
+            return "\n".join(f"{name:<{width}}  {_cell(name, value)}" for name, value in fields.items())
+        size = self.status.size
+        cut = size > 2 * _SHOWN_AT_EACH_END + 1
+        rows = [*range(_SHOWN_AT_EACH_END), *range(size - _SHOWN_AT_EACH_END, size)] if cut else range(size)
+        cells = [
+            ["row", *fields],
+            *([str(row), *(_cell(name, value.flat[row]) for name, value in fields.items())] for row in rows),
+        ]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = ["  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)) for line in cells]
+        if cut:
+            lines.insert(1 + _SHOWN_AT_EACH_END, "...")
+        return "\n".join(lines)
+
+
+def _cell(name: str, value: Any) -> str:
+    return Status(value).name if name == "status" else f"{value:.2g}" if name == "error" else f"{value + 0.0:.8g}"
+
+
+class Result(Record):
+    """Prices, with the Greeks and the error estimate if they were asked for."""
+
+    __slots__ = ()
+    price = _Column(1, "In the money of the spot and strike.")
+    error = _Column(2, "An estimate that covers the price's true error.")
+    delta = _Column(3, "Per 1.00 of spot.")
+    gamma = _Column(4, "The change in delta, per 1.00 of spot.")
+    theta = _Column(5, "Per year, with the ex-dates and curves fixed in calendar time.")
+    vega = _Column(6, "Per 1.00 of parallel shift in the volatility.")
+    rho = _Column(7, "Per 1.00 of parallel shift in the rate.")
+    yield_rho = _Column(8, "Per 1.00 of parallel shift in the dividend yield.")
+    cash_rho = _Column(9, "Per 1.00 added to every cash dividend.")
+    european = _Column(10, "The price with no early exercise.")
+    premium = _Column(11, "price - european.")

@@ -1,0 +1,52 @@
+"""Overrides of the numerical choices that `tol` makes."""
+
+from gitamer import _core
+from gitamer._errors import InputError
+from gitamer._frozen import Frozen
+from gitamer._numbers import as_count
+
+
+class Settings(Frozen):
+    """None leaves a choice to the library. Panels still adapt to meet `tol`, and a row that cannot says so.
+
+    boundary_nodes: collocation nodes in a time panel, 4 to 16.
+    space_nodes: interpolation nodes in a spot panel, 8 to 16.
+    fgt_order: Hermite terms of the Fast Gauss Transform, 1 to 40.
+    instruction_set: one of `instruction_sets()`.
+    """
+
+    __slots__ = ("_native", "boundary_nodes", "fgt_order", "instruction_set", "space_nodes")
+    _fields = ("boundary_nodes", "space_nodes", "fgt_order", "instruction_set")
+    boundary_nodes: int | None
+    space_nodes: int | None
+    fgt_order: int | None
+    instruction_set: str | None
+    _native: _core.Settings
+
+    def __init__(
+        self,
+        *,
+        boundary_nodes: int | None = None,
+        space_nodes: int | None = None,
+        fgt_order: int | None = None,
+        instruction_set: str | None = None,
+    ) -> None:
+        counts = {"boundary_nodes": boundary_nodes, "space_nodes": space_nodes, "fgt_order": fgt_order}
+        if not isinstance(instruction_set, str | None):
+            raise InputError(f"instruction_set must be a name or None, got {instruction_set!r}")
+        boundary, space, order = (as_count(name, count) for name, count in counts.items())
+        native = _core.Settings(boundary, space, order, instruction_set or "")
+        self._set(**counts, instruction_set=instruction_set, _native=native)
+
+
+def instruction_sets() -> tuple[str, ...]:
+    """The instruction sets that this machine can run, slowest first. The last is the default."""
+    return tuple(_core.instruction_sets())
+
+
+def native_settings(settings: Settings | None) -> _core.Settings | None:
+    if settings is None:
+        return None
+    if not isinstance(settings, Settings):
+        raise InputError(f"settings must be a gitamer.Settings, got {settings!r}")
+    return settings._native

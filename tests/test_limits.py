@@ -1,0 +1,125 @@
+"""Zeros, extremes and dates at the edges, against closed forms."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+import gitamer as gm
+from cases import QUARTERLY
+
+
+def price(kind, strike, maturity, style="american", tol=1e-8, **market):
+    result = gm.price(
+        gm.Option(kind, strike, maturity, style), gm.Model(**{"spot": 100, "rate": 0.05, "vol": 0.25} | market), tol=tol
+    )
+    assert result.status == gm.Status.OK
+    return result.price
+
+
+def black(omega, forward, strike, variance):
+    d = math.log(forward / strike) / math.sqrt(variance) + math.sqrt(variance) / 2
+    return omega * (forward * norm.cdf(omega * d) - strike * norm.cdf(omega * (d - math.sqrt(variance))))
+
+
+def near(value, within=1e-6):
+    return pytest.approx(value, rel=0, abs=within)
+
+
+@pytest.mark.parametrize("maturity", [0, 1e-300, 1e-30])
+def test_no_time_left(maturity):
+    assert price("put", 110, maturity, dividends=QUARTERLY) == near(10, 1e-12)
+    assert price("call", 110, maturity) == 0
+
+
+def test_minutes_to_expiry():
+    minutes = 5 / 525600
+    assert price("call", 100, minutes, rate=0) == near(black(1, 100, 100, 0.0625 * minutes), 1e-10)
+
+
+@pytest.mark.parametrize("vol", [0, 1e-12, 1e-7, 1e-5])
+def test_no_volatility_takes_the_best_date(vol):
+    assert price("put", 110, 1, vol=vol) == near(10)
+    assert price("call", 90, 1, vol=vol) == near(100 - 90 * math.exp(-0.05))
+    big = gm.Dividends(cash=[(0.5, 8)])
+    assert price("call", 90, 1, vol=vol, dividends=big) == near(100 - 90 * math.exp(-0.025))
+    assert price("put", 110, 1, vol=vol, dividends=big) == near(118 * math.exp(-0.025) - 100)
+    best = math.log(0.1 * 100 / (0.05 * 150)) / 0.05  # where q S(t) = r K
+    expected = 150 * math.exp(-0.05 * best) - 100 * math.exp(-0.1 * best)
+    assert price("put", 150, 10, vol=vol, dividend_yield=0.1) == near(expected)
+
+
+def test_volatility_that_stops_is_an_earlier_expiry():
+    stops = gm.Curve.piecewise([0.5, 1], [0.25, 0])
+    assert price("put", 100, 1, vol=stops) == near(price("put", 100, 0.5), 2e-6)
+
+
+def test_zero_rate_leaves_no_premium():
+    assert price("put", 105, 2, rate=0) == near(black(-1, 100, 105, 0.125), 1e-10)
+
+
+def test_zero_spot():
+    assert price("put", 100, 1, spot=0, dividends=QUARTERLY) == 100
+    assert price("put", 100, 1, "european", spot=0) == near(100 * math.exp(-0.05))
+    assert price("put", 100, 1, spot=0, rate=-0.02) == near(100 * math.exp(0.02))
+    assert price("call", 100, 1, spot=0) == 0
+
+
+def test_zero_strike():
+    assert price("put", 0, 1, dividends=QUARTERLY) == 0
+    assert price("call", 0, 1, dividends=QUARTERLY) == near(100)
+    paid = sum(amount * math.exp(-0.05 * time) for time, amount in QUARTERLY.cash)
+    assert price("call", 0, 1, "european", dividends=QUARTERLY) == near(100 - paid)
+
+
+@pytest.mark.parametrize("spot", [0.01, 1e6])
+def test_far_spots(spot):
+    assert price("call", 100, 1, spot=spot) == near(math.exp(-0.05) * black(1, spot * math.exp(0.05), 100, 0.0625))
+    assert price("put", 100, 1, spot=spot) == near(max(100 - spot, 0))
+
+
+def test_dividends_that_do_not_count():
+    idle = [(), [(0.5, 0)], [(0, 3), (-1, 3), (1.0001, 3)]]
+    assert {price("put", 100, 1, dividends=gm.Dividends(cash=cash)) for cash in idle} == {price("put", 100, 1)}
+
+
+def test_dividend_at_maturity_comes_before_the_payoff():
+    last = gm.Dividends(cash=[(1, 1), (1, 2)], proportional=[(1, 0.02)])
+    forward, discount = 100 * math.exp(0.05), math.exp(-0.05)
+    assert price("call", 100, 1, "european", dividends=last) == near(discount * black(1, 0.98 * forward, 103, 0.0625))
+    assert price("call", 100, 1, dividends=last) == near(discount * black(1, forward, 100, 0.0625))
+
+
+def test_dividend_far_above_the_spot_empties_the_firm():
+    ruin = gm.Dividends(cash=[(0.5, 1e5)])
+    assert price("put", 100, 1, dividends=ruin) == near(100 * math.exp(-0.025))
+    assert price("call", 100, 1, dividends=ruin) == near(
+        math.exp(-0.025) * black(1, 100 * math.exp(0.025), 100, 0.03125)
+    )
+
+
+def test_long_maturity_is_the_perpetual_put():
+    """Merton (1973)."""
+    power = 2 * 0.3 / 0.04
+    boundary = 100 * power / (1 + power)
+    assert price("put", 100, 100, rate=0.3, vol=0.2) == near((100 - boundary) * (boundary / 100) ** power)
+
+
+def test_daily_curve_is_close_to_its_smooth_one():
+    days = np.arange(1, 731) / 365
+    smooth = gm.Curve.exponential(0.02, 1, 0.03)
+    daily = gm.Curve.from_zero_rates(days, 0.03 - 0.02 * np.expm1(-days) / days)
+    assert price("put", 100, 2, rate=daily, tol=1e-6) == near(price("put", 100, 2, rate=smooth), 1e-4)
+
+
+def test_thousands_of_small_dividends_are_a_yield():
+    count = 2000
+    many = gm.Dividends(proportional=[((i + 0.5) / count, -math.expm1(-0.03 / count)) for i in range(count)])
+    assert price("put", 100, 1, dividends=many, tol=1e-5) == near(price("put", 100, 1, dividend_yield=0.03), 2e-3)
+
+
+def test_price_lost_in_rounding_says_so():
+    result = gm.price(gm.Option("call", 1e-9, 1), gm.Model(1e6, 0.05, 0.25))
+    assert result.status == gm.Status.TOLERANCE_NOT_MET
+    assert result.price == near(1e6)

@@ -1,0 +1,205 @@
+"""Seeded random contracts, by family, in the format of tests/data. As a script, prints them as JSON lines."""
+
+import argparse
+import itertools
+import json
+import math
+import random
+from collections.abc import Callable
+from typing import Any
+
+import gitamer as gm
+
+Case = dict[str, Any]
+MINUTE = 1 / (365 * 24 * 60)
+
+
+def log_uniform(rng: random.Random, low: float, high: float) -> float:
+    return low * math.pow(high / low, rng.random())
+
+
+def contract(rng: random.Random, maturity: float, vol: float, rate: float, dividend_yield: float) -> Case:
+    """A strike within about two deviations of the spot."""
+    moneyness = rng.uniform(-2, 2) * min(vol * math.sqrt(maturity), 0.5)
+    return {
+        "kind": rng.choice(["put", "call"]),
+        "style": "american",
+        "spot": 100.0,
+        "strike": 100 * math.exp(moneyness),
+        "maturity": maturity,
+        "rate": rate,
+        "dividend_yield": dividend_yield,
+        "vol": vol,
+        "cash": [],
+        "proportional": [],
+    }
+
+
+def dates(rng: random.Random, maturity: float, period: float) -> list[float]:
+    first = rng.uniform(0, min(period, maturity))
+    return [first + period * i for i in range(1 + int((maturity - first) / period))]
+
+
+def curve(rng: random.Random, maturity: float, low: float, high: float) -> Case:
+    if rng.random() < 0.35:
+        level = rng.uniform(low, high)
+        return {"amplitude": rng.uniform(low, high) - level, "decay": rng.uniform(0.1, 3), "level": level}
+    times = [*sorted(rng.uniform(0, maturity) for _ in range(rng.randint(1, 5))), maturity]
+    return {"times": times, "values": [rng.uniform(low, high) for _ in times]}
+
+
+def vanilla(rng: random.Random) -> Case:
+    dividend_yield = rng.choice([0, 1, 1, 1]) * rng.uniform(0, 0.12)
+    return contract(rng, log_uniform(rng, 1 / 365, 3), log_uniform(rng, 0.08, 0.9), rng.uniform(0, 0.1), dividend_yield)
+
+
+def listed(rng: random.Random) -> Case:
+    maturity, borrow = log_uniform(rng, 7 / 365, 900 / 365), rng.choice([0, 1]) * rng.uniform(0, 0.02)
+    amount = log_uniform(rng, 0.08, 1.8)
+    case = contract(rng, maturity, log_uniform(rng, 0.12, 0.8), rng.uniform(0.01, 0.06), borrow)
+    return case | {"cash": [[time, amount] for time in dates(rng, maturity, 91 / 365)]}
+
+
+def hybrid(rng: random.Random) -> Case:
+    maturity, vol = log_uniform(rng, 0.15, 3), log_uniform(rng, 0.15, 0.65)
+    days = dates(rng, maturity, 91 / 365)
+    return contract(rng, maturity, vol, 0, 0) | {
+        "rate": curve(rng, maturity, 0.01, 0.07),
+        "dividend_yield": curve(rng, maturity, 0, 0.04) if rng.random() < 0.6 else 0.0,
+        "vol": curve(rng, maturity, 0.7 * vol, 1.3 * vol),
+        "cash": [[time, log_uniform(rng, 0.2, 3)] for time in days if rng.random() < 0.6],
+        "proportional": [[time, log_uniform(rng, 0.002, 0.03)] for time in days if rng.random() < 0.5],
+    }
+
+
+def negative(rng: random.Random) -> Case:
+    maturity = log_uniform(rng, 0.15, 5)
+    case = contract(rng, maturity, log_uniform(rng, 0.06, 0.4), rng.uniform(-0.05, 0.03), rng.uniform(-0.05, 0.01))
+    if rng.random() < 0.35:
+        case |= {"rate": curve(rng, maturity, -0.02, 0.025), "dividend_yield": curve(rng, maturity, -0.02, 0.015)}
+    if rng.random() < 0.45:
+        case["cash"] = [[time, log_uniform(rng, 0.1, 2)] for time in dates(rng, maturity, 0.5)]
+    return case
+
+
+def stress(rng: random.Random) -> Case:
+    """One thing at a time pushed to its extreme."""
+    maturity, vol, rate, dividend_yield = (
+        log_uniform(rng, 0.1, 1.5),
+        rng.uniform(0.15, 0.8),
+        rng.uniform(0.01, 0.08),
+        0.0,
+    )
+    period, amount = 0.25, 0.5
+    extreme = rng.choice(["huge", "weekly", "edge", "long", "calm", "wild", "borrow", "rate"])
+    if extreme == "huge":
+        period, amount = maturity, rng.uniform(20, 120)
+    elif extreme == "weekly":
+        period, amount = 7 / 365, log_uniform(rng, 0.03, 0.9)
+    elif extreme == "long":
+        maturity, vol, period, amount = rng.uniform(5, 10), rng.uniform(0.2, 0.5), 1, rng.uniform(2, 7)
+    elif extreme in ("calm", "wild"):
+        vol = rng.uniform(0.02, 0.05) if extreme == "calm" else rng.uniform(1.2, 3)
+    elif extreme == "borrow":
+        dividend_yield = rng.uniform(0.15, 0.8)
+    elif extreme == "rate":
+        rate, amount = rng.uniform(0.18, 0.45), 1.5
+    cash = [[time, amount] for time in dates(rng, maturity, period)]
+    if extreme == "edge":
+        cash = [[rng.choice([MINUTE, maturity - MINUTE, maturity]), rng.uniform(0.3, 4)]]
+    return contract(rng, maturity, vol, rate, dividend_yield) | {"cash": cash}
+
+
+def european(rng: random.Random) -> Case:
+    return rng.choice([listed, hybrid, stress])(rng) | {"style": "european"}
+
+
+def anything(rng: random.Random) -> Case:
+    """Every extreme at once, with zeros."""
+    maturity = rng.choice([log_uniform(rng, MINUTE, 10), rng.uniform(0, 10), rng.uniform(0, 2)])
+    vol = log_uniform(rng, 0.02, 3)
+
+    def term(low: float, high: float) -> float | Case:
+        roll = rng.random()
+        return 0.0 if roll < 0.1 else curve(rng, maturity, low, high) if roll < 0.35 else rng.uniform(low, high)
+
+    case = contract(rng, maturity, vol, 0, 0)
+    case["rate"] = term(*rng.choice([(-0.05, 0.05), (0, 0.1), (0, 0.45)]))
+    case["dividend_yield"] = term(*rng.choice([(-0.05, 0.05), (0, 0), (0, 0.1), (0, 0.8)]))
+    case["vol"] = term(vol / 2, vol) if rng.random() < 0.3 else vol
+    case["strike"] *= rng.choice([1, 1, 1, log_uniform(rng, 0.1, 10)])
+    count = rng.choice([0, 1, 1, 2, 4, 4, 8, 20])
+    days = [
+        rng.choice([MINUTE, maturity - MINUTE, maturity]) if rng.random() < 0.1 else rng.uniform(0, maturity)
+        for _ in range(count)
+    ]
+    largest = rng.choice([2, 2, 10, 150])
+    case["cash"] = [[time, log_uniform(rng, 0.01, largest)] for time in days if rng.random() < 0.8]
+    case["proportional"] = [[time, log_uniform(rng, 1e-4, 0.3)] for time in days if rng.random() < 0.25]
+    scale = log_uniform(rng, 1e-4, 1e4)
+    case |= {"spot": 100 * scale, "strike": case["strike"] * scale, "cash": [[t, x * scale] for t, x in case["cash"]]}
+    if rng.random() < 0.02:
+        case[rng.choice(["spot", "strike", "maturity", "vol"])] = 0.0
+    return case | {"style": "european" if rng.random() < 0.1 else "american"}
+
+
+def limits(rng: random.Random) -> Case:
+    """Close to degenerate: volatility that is tiny or pauses, tiny dividends, and daily curves."""
+    case = rng.choice([vanilla, listed, hybrid, negative])(rng)
+    maturity, limit = case["maturity"], rng.choice(["tiny vol", "paused vol", "tiny dividends", "daily"])
+    if limit == "tiny vol":
+        return case | {"vol": log_uniform(rng, 1e-9, 0.02), "strike": 100 * math.exp(rng.gauss(0, 0.03 * maturity))}
+    if limit == "paused vol":
+        times = [*sorted(rng.uniform(0, maturity) for _ in range(3)), maturity]
+        return case | {"vol": {"times": times, "values": [rng.choice([0, rng.uniform(0.1, 0.5)]) for _ in times]}}
+    if limit == "tiny dividends":
+        return case | {"cash": [[time, log_uniform(rng, 1e-12, 1e-2)] for time in dates(rng, maturity, 0.25)]}
+    days = [(day + 1) / 365 for day in range(math.ceil(365 * maturity))]
+
+    def walk(start: float, step: float) -> Case:
+        return {
+            "times": days,
+            "values": list(itertools.accumulate((rng.gauss(0, step) for _ in days[1:]), initial=start)),
+        }
+
+    return case | {
+        "rate": walk(rng.uniform(0, 0.06), log_uniform(rng, 1e-6, 3e-4)),
+        "vol": walk(0.3, log_uniform(rng, 1e-5, 2e-3)),
+    }
+
+
+FAMILIES: dict[str, Callable[[random.Random], Case]] = {
+    family.__name__: family for family in (vanilla, listed, hybrid, negative, stress, european, anything, limits)
+}
+
+
+def draw(family: str, count: int, seed: int) -> list[Case]:
+    rng = random.Random(f"{family}-{seed}")
+    return [{"id": f"{family}-s{seed}-{i}", "set": family, **FAMILIES[family](rng)} for i in range(count)]
+
+
+def build(cases: list[Case]) -> tuple[gm.Option, gm.Model]:
+    """One batch, with a row for each case."""
+
+    def column(name: str) -> list[Any]:
+        return [case.get(name, 0.0) for case in cases]
+
+    def term(spec: Any) -> Any:
+        if not isinstance(spec, dict):
+            return spec
+        return gm.Curve.piecewise(**spec) if "times" in spec else gm.Curve.exponential(**spec)
+
+    rate, vol, dividend_yield = ([term(spec) for spec in column(name)] for name in ("rate", "vol", "dividend_yield"))
+    dividends = [gm.Dividends(case.get("cash"), case.get("proportional")) for case in cases]
+    option = gm.Option(column("kind"), column("strike"), column("maturity"), column("style"))
+    return option, gm.Model(column("spot"), rate, vol, dividend_yield, dividends)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("family", choices=FAMILIES)
+    parser.add_argument("--count", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    for drawn in draw(arguments.family, arguments.count, arguments.seed):
+        print(json.dumps(drawn))
