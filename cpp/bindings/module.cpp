@@ -4,5 +4,7 @@ PYBIND11_MODULE(_core, module) {
   using namespace gitamer::bindings;
   register_model(module);
   register_pricing(module);
+  register_solution(module);
+  register_implied(module);
   register_gauss(module);
 }

@@ -78,9 +78,7 @@ def dividends_field(value: object) -> Field:
 
 def _as_dividends(value: object) -> Dividends:
     if value is not None and not isinstance(value, Dividends):
-        raise InputError(
-            f"dividends must be a gitamer.Dividends, such as Dividends(cash=[(0.25, 1.0)]), or one for each row; got {value!r}"
-        )
+        raise InputError(f"dividends must be like Dividends(cash=[(0.25, 1.0)]), or one for each row; got {value!r}")
     return value or Dividends()
 
 

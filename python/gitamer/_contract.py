@@ -1,5 +1,6 @@
 """What is priced, and in which market. Values are checked when they are priced, so that `errors="nan"` can apply."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeAlias
 
@@ -10,7 +11,7 @@ from gitamer._columns import UNKNOWN, Choices, broadcast, dividends_field, label
 from gitamer._dividends import Dividends
 from gitamer._errors import InputError
 from gitamer._frozen import Frozen
-from gitamer._numbers import Numbers, frozen
+from gitamer._numbers import Floats, Numbers, frozen
 
 OnError: TypeAlias = Literal["raise", "nan"]
 Term: TypeAlias = ArrayLike | Callable[[float], float] | Sequence[float | Callable[[float], float]]
@@ -67,20 +68,22 @@ class Model(Frozen):
     ) -> None:
         spot = frozen("spot", spot)
         rate, rates = term_field("rate", rate)
-        vol, vols = (None, None) if vol is None else term_field("vol", vol)
+        vol, vols = (None, math.nan) if vol is None else term_field("vol", vol)
         dividend_yield, yields = term_field("dividend_yield", dividend_yield)
         dividends, schedules = dividends_field(dividends)
         columns = (spot, rates, yields, vols, schedules)
         self._set(spot=spot, rate=rate, vol=vol, dividend_yield=dividend_yield, dividends=dividends, _columns=columns)
 
 
-def table(option: Option, model: Model, errors: OnError, **extra: Any) -> tuple[tuple[int, ...], tuple[Any, ...]]:
+def table(
+    option: Option, model: Model, errors: OnError, needs_vol: bool = True, **extra: Any
+) -> tuple[tuple[int, ...], tuple[Any, ...]]:
     """The shape of the rows, and their columns in the order that C++ reads, followed by any extra ones."""
     if not isinstance(option, Option) or not isinstance(model, Model):
         raise TypeError(f"expected an Option and a Model, got {type(option).__name__} and {type(model).__name__}")
     if errors not in ("raise", "nan"):
         raise InputError(f"errors must be 'raise' or 'nan', got {errors!r}")
-    if model.vol is None:
+    if model.vol is None and needs_vol:
         raise InputError("vol must be given in the model, got None")
     shape: tuple[int, ...] = ()
     columns = (*option._columns, *model._columns, *extra.values())
@@ -97,3 +100,17 @@ def _check_labels(field: str, labels: Any, codes: Any, known: dict[str, int], sh
         row = int(np.argmax(np.broadcast_to(codes, shape) == UNKNOWN))
         label = np.broadcast_to(labels, shape).item(row)
         raise InputError(f"{field} must be {' or '.join(map(repr, known))}, got {label!r} in row {row}")
+
+
+def single_row(option: Option, model: Model, caller: str) -> tuple[Any, ...]:
+    """The columns of one contract."""
+    shape, columns = table(option, model, "raise")
+    if shape:
+        raise InputError(f"{caller} takes one contract in one market, got arrays of shape {shape}")
+    return columns
+
+
+def ex_dates(model: Model, maturity: float) -> Floats:
+    """The times of the dividends that count, in a model of one row."""
+    payments = (*model.dividends.cash, *model.dividends.proportional) if model.dividends else ()
+    return np.unique(np.array([time for time, size in payments if size > 0 and 0 < time <= maturity], dtype=float))

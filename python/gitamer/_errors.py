@@ -19,3 +19,17 @@ class Status(enum.IntEnum):
     """The result is a best effort, or NaN."""
     INVALID_INPUT = 2
     BEYOND_LIMITS = 3
+
+    # Why a quote implies nothing.
+    BELOW_MINIMUM = 4
+    """Below the lowest model price."""
+    ABOVE_MAXIMUM = 5
+    AT_INTRINSIC = 6
+    """Within the tolerance of the lowest model price, where the unknown is undetermined."""
+    EXPIRED = 7
+    MISSING = 8
+
+    # Places on a local volatility surface.
+    CALENDAR_ARBITRAGE = 9
+    BUTTERFLY_ARBITRAGE = 10
+    EXTRAPOLATED = 11

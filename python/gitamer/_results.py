@@ -98,3 +98,43 @@ class Result(Record):
     cash_rho = _Column(9, "Per 1.00 added to every cash dividend.")
     european = _Column(10, "The price with no early exercise.")
     premium = _Column(11, "price - european.")
+
+
+class ImpliedVol(Record):
+    """Implied volatilities."""
+
+    __slots__ = ()
+    vol = _Column(1, "NaN where the status gives a reason.")
+
+
+class ImpliedStrike(Record):
+    """Implied strikes."""
+
+    __slots__ = ()
+    strike = _Column(1, "NaN where the status gives a reason.")
+
+
+class Deamericanized(Record):
+    """European prices, with the implied value that led to them."""
+
+    __slots__ = ()
+    european = _Column(1, "NaN where the status gives a reason.")
+    vol = _Column(2, "By the 'vol' method.")
+    strike = _Column(3, "By the 'strike' method.")
+
+
+class ImpliedBorrow(Record):
+    """One row for each expiry."""
+
+    __slots__ = ()
+    maturity = _Column(1, "Ascending.")
+    borrow = _Column(2, "The flat yield up to that maturity.")
+    forward = _Column(3, "The spot's expectation at that maturity.")
+    vol = _Column(4, "Where the put and call volatilities meet, near the money.")
+
+
+class LocalVolValues(Record):
+    """A local volatility surface at some times and spots."""
+
+    __slots__ = ()
+    vol = _Column(1, "Never NaN; the status flags arbitrage and extrapolation.")

@@ -11,6 +11,12 @@ enum class Status : std::uint8_t {
   kToleranceNotMet = 1,  ///< The result is a best effort, or NaN.
   kInvalidInput = 2,
   kBeyondLimits = 3,  ///< Valid, but past a limit in limits.hpp.
+  // Why a quote implies nothing.
+  kBelowMinimum = 4,  ///< Below the lowest model price.
+  kAboveMaximum = 5,
+  kAtIntrinsic = 6,  ///< Within the tolerance of the lowest model price, where the unknown is undetermined.
+  kExpired = 7,
+  kMissing = 8,
 };
 
 /// Bad input. The message names the field, the row and the value.

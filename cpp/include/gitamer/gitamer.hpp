@@ -2,4 +2,7 @@
 #pragma once
 
 #include "gitamer/gauss_transform.hpp"
+#include "gitamer/density.hpp"
+#include "gitamer/implied.hpp"
 #include "gitamer/price.hpp"
+#include "gitamer/solution.hpp"

@@ -12,7 +12,7 @@ constexpr double kSourceReach = 8.5;  // deviations: the mass beyond is 1e-17
 constexpr double kCellWidth = 3;      // deviations
 constexpr int kCellPoints = 16;       // integrate a Gaussian times a panel's polynomial over a cell to 1e-14
 // Costs in units of one polynomial panel at one mean by the direct route (bench/native.cpp, "crossover").
-constexpr double kTransformSetup = 400, kCostPerSource = 3, kCostPerMean = 1.2;
+constexpr double kTransformSetup = 1000, kCostPerSource = 3, kCostPerMean = 1.2;
 
 }  // namespace
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "pricing/groups.hpp"
+#include "pricing/european_grid.hpp"
 #include "pricing/pricer.hpp"
 
 namespace gitamer {
@@ -17,12 +17,24 @@ constexpr std::size_t kBlock = 65536;
 struct Worker {
   Pricer pricer;
   std::vector<Result> results;
+
+  void price_ladder(std::span<const Row*> rows, const Effort& effort, Extras extras) {
+    const auto moneyness = [](const Row* row) { return row->spot / row->option.strike; };
+    if (!std::ranges::is_sorted(rows, {}, moneyness) && !std::ranges::is_sorted(rows, std::greater(), moneyness))
+      std::ranges::sort(rows, {}, moneyness);
+    pricer.price(rows, effort, extras, results);
+  }
+
+  void price_europeans(std::span<const Row*> rows, const Effort& effort) {
+    if (price_grid(*effort.kernels, rows, results)) return;
+    for (std::size_t i = 0; i < rows.size(); ++i) pricer.price(rows.subspan(i, 1), effort, {}, {&results[i], 1});
+  }
 };
 
 }  // namespace
 
 void for_each_block(const Batch& batch, OnError errors, const std::function<void(std::size_t, Status)>& reject,
-                    const std::function<void(std::size_t, std::span<const Row>, std::span<const std::uint8_t>)>& run) {
+                    const std::function<void(std::size_t, std::span<const Row>, std::span<std::uint8_t>)>& run) {
   std::vector<Row> rows;
   std::vector<std::uint8_t> sound;
   for (std::size_t first = 0; first < batch.size; first += kBlock) {
@@ -45,22 +57,21 @@ void price_batch(const Batch& batch, const Settings& settings, Extras extras,
   const Effort effort = Effort::of(settings);
   const Scratch<Groups> groups;
   const auto reject = [&](std::size_t row, Status status) { write(row, {.status = status}); };
-  for_each_block(batch, settings.errors, reject,
-                 [&](std::size_t first, std::span<const Row> rows, std::span<const std::uint8_t> sound) {
-                   groups->build(rows, sound, effort.tol);
-                   run_tasks(groups->size(), settings.threads, batch.poll, [&](std::size_t index) {
-                     const Scratch<Worker> worker;
-                     const std::span<const Row*> group = (*groups)[index];
-                     const auto moneyness = [](const Row* row) { return row->spot / row->option.strike; };
-                     if (!std::ranges::is_sorted(group, {}, moneyness) &&
-                         !std::ranges::is_sorted(group, std::greater(), moneyness))
-                       std::ranges::sort(group, {}, moneyness);
-                     worker->results.resize(group.size());
-                     worker->pricer.price(group, effort, extras, worker->results);
-                     for (std::size_t i = 0; i < group.size(); ++i)
-                       write(first + (group[i] - rows.data()), worker->results[i]);
-                   });
-                 });
+  const auto run = [&](std::size_t first, std::span<const Row> rows, std::span<std::uint8_t> wanted) {
+    groups->build(rows, wanted, {Sharing::kBoundary, effort.tol});
+    Groups grids;
+    const bool any_grid = !extras.greeks && !extras.error && find_grids(rows, *groups, effort.tol, wanted, grids);
+    if (any_grid) groups->build(rows, wanted, {Sharing::kBoundary, effort.tol});
+    const std::size_t grid_count = any_grid ? grids.size() : 0;
+    run_tasks(grid_count + groups->size(), settings.threads, batch.poll, [&](std::size_t index) {
+      const Scratch<Worker> worker;
+      const std::span<const Row*> group = index < grid_count ? grids[index] : (*groups)[index - grid_count];
+      worker->results.resize(group.size());
+      index < grid_count ? worker->price_europeans(group, effort) : worker->price_ladder(group, effort, extras);
+      for (std::size_t i = 0; i < group.size(); ++i) write(first + (group[i] - rows.data()), worker->results[i]);
+    });
+  };
+  for_each_block(batch, settings.errors, reject, run);
 }
 
 Batch pair_up(std::span<const Option> options, std::span<const Model> models) {

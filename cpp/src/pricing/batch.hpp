@@ -21,7 +21,7 @@ struct Batch {
 // A faulty row throws, or goes to `reject`, as the settings say.
 void for_each_block(
     const Batch& batch, OnError errors, const std::function<void(std::size_t row, Status)>& reject,
-    const std::function<void(std::size_t first, std::span<const Row>, std::span<const std::uint8_t>)>& run);
+    const std::function<void(std::size_t first, std::span<const Row>, std::span<std::uint8_t>)>& run);
 
 // `write` is called once for each row, from any thread.
 void price_batch(const Batch& batch, const Settings& settings, Extras extras,

@@ -41,4 +41,15 @@ struct Effort {
   }
 };
 
+// Tighter than this, the residuals are rounding.
+inline constexpr double kTightestWorkingTolerance = 1e-11;
+
+// Calls `attempt` until it succeeds, at tolerances that each lay the panels out differently.
+template <class Attempt>
+bool with_retries(const Effort& effort, Attempt attempt) {
+  for (const double factor : {1.0, 7.0, 50.0})
+    if ((factor == 1 || effort.tol / factor >= kTightestWorkingTolerance) && attempt(effort.tightened(factor))) return true;
+  return false;
+}
+
 }  // namespace gitamer::detail

@@ -51,6 +51,7 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   // A put's value is bounded by the strike, but a call's moves with the spot.
   const double exposure = problem.omega > 0 ? std::max(problem.highest_spot / effort.unit, 1.0) : 1;
   const double least_variance = square(kStillShare * cautious_tol);
+  solved.least_variance = least_variance / problem.maturity;
   solved.timeline.build(
       problem.market,
       {effort.kernels,
@@ -59,7 +60,7 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
        problem.omega,
        problem.omega * std::log(problem.omega > 0 ? problem.highest_spot : problem.lowest_spot),
        problem.american,
-       least_variance / problem.maturity,
+       solved.least_variance,
        {kCurveFitShare * cautious_tol / exposure *
             (effort.greeks ? gamma_share(square(problem.market.vol.range(problem.maturity).high) * problem.maturity)
                            : 1),

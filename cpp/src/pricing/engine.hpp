@@ -17,6 +17,7 @@ struct Solved {
   Problem problem{};
   Effort effort{};
   Timeline timeline;
+  double least_variance = 0;  // a year, added to the clock
   std::vector<Reach> reaches;
   std::vector<SolvedSegment> segments;  // the first starts today; the rest are scratch unless all were kept
   bool still = false;                   // the variance is too small to matter, and nothing was solved

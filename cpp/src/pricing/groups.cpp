@@ -8,35 +8,40 @@
 namespace gitamer::detail {
 namespace {
 
-// A group is one thread's task. At this size its solve is a small part of its time.
-constexpr std::uint32_t kLargestGroup = 8192;
 constexpr std::uint32_t kNone = static_cast<std::uint32_t>(-1);
 
-double shared_strike(const Row& row) { return row.market.pays_cash_by(row.option.maturity) ? row.option.strike : 0; }
+struct Key {
+  double contract, maturity, size;
+  Term rate, yield, vol;
+  const ExDate* dividends;
 
-bool share_solve(const Row& a, const Row& b) {
-  return a.option.kind == b.option.kind && a.option.style == b.option.style && a.option.maturity == b.option.maturity &&
-         a.market.vol == b.market.vol && a.market.rate == b.market.rate && a.market.yield == b.market.yield &&
-         a.market.dividends.data() == b.market.dividends.data() && shared_strike(a) == shared_strike(b);
+  bool operator==(const Key&) const = default;
+};
+
+Key key_of(const Row& row, Sharing sharing) {
+  const Market& market = row.market;
+  Key key{0, 0, row.spot, market.rate, market.yield, market.vol, market.dividends.data()};
+  if (sharing == Sharing::kDensity) return key;
+  key.contract = 2 * static_cast<int>(row.option.kind) + static_cast<int>(row.option.style);
+  key.maturity = row.option.maturity;
+  if (sharing == Sharing::kBoundary) key.size = market.pays_cash_by(key.maturity) ? row.option.strike : 0;
+  return key;
 }
 
-std::uint64_t hash(const Row& row) {
+std::uint64_t hash(const Key& key) {
   constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
-  const Market& market = row.market;
-  std::uint64_t sum = static_cast<std::uint64_t>(row.option.kind);
+  std::uint64_t sum = 0;
   const auto mix = [&](std::uint64_t bits) { sum = (std::rotl(sum, 29) ^ bits) * kGoldenRatio; };
-  for (const double number :
-       {row.option.maturity, shared_strike(row), market.rate.level, market.yield.level, market.vol.level})
+  for (const double number : {key.contract, key.maturity, key.size, key.rate.level, key.yield.level, key.vol.level})
     mix(std::bit_cast<std::uint64_t>(number + 0.0));
-  for (const void* pointer : std::initializer_list<const void*>{market.rate.shape, market.yield.shape, market.vol.shape,
-                                                                market.dividends.data()})
+  for (const void* pointer : std::initializer_list<const void*>{key.rate.shape, key.yield.shape, key.vol.shape, key.dividends})
     mix(reinterpret_cast<std::uintptr_t>(pointer));
   return sum >> 32;
 }
 
 }  // namespace
 
-void Groups::build(std::span<const Row> rows, std::span<const std::uint8_t> wanted, double tol) {
+void Groups::build(std::span<const Row> rows, std::span<const std::uint8_t> wanted, const Rule& rule) {
   // Open addressing; a slot holds the latest group of its kind.
   table_.assign(std::bit_ceil(2 * rows.size()), kNone);
   const std::size_t mask = table_.size() - 1;
@@ -46,12 +51,13 @@ void Groups::build(std::span<const Row> rows, std::span<const std::uint8_t> want
   for (std::uint32_t i = 0; i < rows.size(); ++i) {
     if (!wanted[i]) continue;
     std::uint32_t own = kNone, *group = &own;
-    if (!stands_alone(rows[i], tol)) {
-      std::size_t slot = hash(rows[i]) & mask;
-      while (table_[slot] != kNone && !share_solve(rows[leaders_[table_[slot]]], rows[i])) slot = (slot + 1) & mask;
+    if (rule.largest > 1 && !stands_alone(rows[i], rule.tol)) {
+      const Key key = key_of(rows[i], rule.sharing);
+      std::size_t slot = hash(key) & mask;
+      while (table_[slot] != kNone && key_of(rows[leaders_[table_[slot]]], rule.sharing) != key) slot = (slot + 1) & mask;
       group = &table_[slot];
     }
-    if (*group == kNone || starts_[*group + 2] == kLargestGroup) {
+    if (*group == kNone || starts_[*group + 2] == rule.largest) {
       *group = static_cast<std::uint32_t>(leaders_.size());
       leaders_.push_back(i);
       starts_.push_back(0);

@@ -9,10 +9,24 @@
 
 namespace gitamer::detail {
 
+// Beside the market, what the rows of a group have in common.
+enum class Sharing {
+  kBoundary,  // kind, style, maturity, and the strike if cash is paid
+  kExpiry,    // kind, style, maturity and spot
+  kDensity,   // spot
+};
+
 class Groups {
  public:
+  struct Rule {
+    Sharing sharing;
+    double tol;
+    // A group is one thread's task. At this size its solve is a small part of its time.
+    std::uint32_t largest = 8192;
+  };
+
   // Takes the rows for which `wanted` is set. The groups depend on nothing but the rows and their order.
-  void build(std::span<const Row> rows, std::span<const std::uint8_t> wanted, double tol);
+  void build(std::span<const Row> rows, std::span<const std::uint8_t> wanted, const Rule& rule);
 
   std::size_t size() const { return starts_.size() - 1; }
   std::span<const Row*> operator[](std::size_t group) {

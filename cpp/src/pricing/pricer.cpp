@@ -13,10 +13,6 @@ constexpr double kSpotRounding = 1e-14;
 constexpr double kZeroStrikeShare = 0.01;
 // Ratios to the strike are capped here, where no price can tell, so that exp(ln S + window) stays finite.
 constexpr double kLargestRatio = 1e100;
-// Tighter than this, the residuals are rounding.
-constexpr double kTightestWorkingTolerance = 1e-11;
-// A maturity below this, in years, is priced as zero: its variance would underflow.
-constexpr double kInstant = 1e-200;
 
 Result without_time_value(const Row& row, Extras extras) {
   const double payoff = row.omega() * (row.spot - row.option.strike);
@@ -52,14 +48,17 @@ void report(const Valuation& valuation, const Market& market, double spot, doubl
   result.theta = valuation.exercised ? 0 : rate * result.price - (rate - yield) * spot * result.delta - diffusion;
 }
 
+void report_european(double european, Result& result) {
+  result.european = std::min(european, result.price);
+  result.premium = result.price - result.european;
+}
+
 bool Pricer::value(const Problem& problem, const Effort& effort, std::span<const double> spots,
                    std::vector<Valuation>& out) {
-  for (const double factor : {1.0, 7.0, 50.0}) {
-    if (factor > 1 && effort.tol / factor < kTightestWorkingTolerance) break;
-    engine_.solve(problem, effort.tightened(factor), false, solved_);
-    if (today_.run(solved_, spots, effort.greeks, out) && solved_.met) return true;
-  }
-  return false;
+  return with_retries(effort, [&](const Effort& attempt) {
+    engine_.solve(problem, attempt, false, solved_);
+    return today_.run(solved_, spots, effort.greeks, out) && solved_.met;
+  });
 }
 
 void Pricer::price(std::span<const Row* const> rows, const Effort& requested, Extras extras,
@@ -106,8 +105,7 @@ void Pricer::add_european(Problem problem, Effort effort, std::span<Result> resu
   const bool met = !american || value(problem, effort, spots_, valuations_);
   for (std::size_t i = 0; i < results.size(); ++i) {
     Result& result = results[i];
-    result.european = american ? std::min(strikes_[i] * valuations_[i].value, result.price) : result.price;
-    result.premium = result.price - result.european;
+    report_european(american ? strikes_[i] * valuations_[i].value : result.price, result);
     if (!met) result.status = Status::kToleranceNotMet;
   }
 }

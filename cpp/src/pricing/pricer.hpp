@@ -9,11 +9,16 @@
 
 namespace gitamer::detail {
 
+// A maturity below this, in years, is priced as zero: its variance would underflow.
+inline constexpr double kInstant = 1e-200;
+
 // Whether a checked row must be solved alone: its strike is zero, or lost in the rounding of its spot.
 bool stands_alone(const Row& row, double tol);
 
 // Sets the price and, if asked, the Greeks that a valuation in units of `strike` holds.
 void report(const Valuation& valuation, const Market& market, double spot, double strike, bool greeks, Result& result);
+
+void report_european(double european, Result& result);
 
 // Holds a thread's scratch memory.
 class Pricer {

@@ -1,0 +1,86 @@
+#include <cmath>
+
+#include "calibration/inverter.hpp"
+
+namespace gitamer::detail {
+namespace {
+
+constexpr double kWidest = 12;          // |ln(K / S)| searched
+constexpr double kPrecision = 1e-5;     // of the last step in ln K
+constexpr double kSharedMargin = 0.25;  // in ln K, around the first guesses: enough for any early-exercise premium
+constexpr std::size_t kWorthSharing = 2;  // quotes
+
+// Inverts a price as a function of x = -omega ln(K / S), in which it rises and its logarithm is nearly straight.
+template <class Price>
+Inversion invert_strike(const Row& row, double quote, double tol, double start, double slope, double stride, Price price_at) {
+  const auto mismatch = [&](double x, int) {
+    const double strike = row.spot * std::exp(-row.omega() * x);
+    const Result result = price_at(strike);
+    return Mismatch{(result.price - quote) / (tol * strike), result.price > 0 ? std::log(result.price / quote) : kNan, result.status == Status::kOk};
+  };
+  return invert(mismatch, {start, slope, -kWidest, kWidest, kPrecision, stride});
+}
+
+struct Guess {
+  double x, slope, stride;
+};
+
+Guess first_guess(const Row& row, const BlackProxy& proxy, double quote) {
+  constexpr double kRough = 1e-6, kLeastStride = 0.02, kStep = 1e-4;
+  const double deviation = std::sqrt(proxy.variance()), stride = deviation / 2 + kLeastStride;
+  const auto black = [&](double strike) { return Result{.price = proxy.price(strike, deviation)}; };
+  const double at_forward = -row.omega() * std::log(proxy.forward() / row.spot);
+  const Inversion found = invert_strike(row, quote, kRough, at_forward, 1 / stride, stride, black);
+  const double x = found.status == Status::kOk ? found.x : at_forward;
+  const auto log_price = [&](double at) { return std::log(black(row.spot * std::exp(-row.omega() * at)).price); };
+  const double slope = (log_price(x + kStep) - log_price(x)) / kStep;
+  return {x, slope > 0 && slope < kInfinity ? slope : 1 / stride, stride};
+}
+
+}  // namespace
+
+// With no cash dividend the price over the strike depends on S / K alone. A European needs only the density.
+void Inverter::share_strikes(const Row& row, double lowest, double highest, std::size_t count, const Effort& effort) {
+  shared_ = Shared::kNothing;
+  if (count < kWorthSharing || !(lowest > 0)) return;
+  const bool american = row.option.style == Style::kAmerican;
+  if (!row.market.pays_cash_by(row.option.maturity)) {
+    const BlackProxy proxy(row, clock_);
+    const auto [low, high] = std::minmax({row.omega() * first_guess(row, proxy, lowest).x, row.omega() * first_guess(row, proxy, highest).x});
+    constexpr double kHighestShared = 5;  // ln(S / K): a call's rounding is then far below any tolerance
+    const double top = std::min(high + kSharedMargin, kHighestShared);
+    engine_.solve({row.market, row.omega(), american, row.spot, row.option.maturity, std::exp(std::min(low - kSharedMargin, top)), std::exp(top)}, effort, false, solved_);
+    if (solved_.met) shared_ = Shared::kSolve;
+  } else if (!american) {
+    march_.start(*effort.kernels, row.market, row.spot);
+    march_.advance(row.option.maturity);
+    if (march_.exact() && march_.diffused()) shared_ = Shared::kDensity;
+  }
+}
+
+Result Inverter::price_at_strike(const Row& row, const Effort& effort) {
+  const double strike = row.option.strike, ratio = row.spot / strike;
+  if (shared_ == Shared::kDensity) return {.price = march_.discount() * march_.payoff(row.omega(), strike)};
+  if (shared_ == Shared::kSolve && ratio >= solved_.problem.lowest_spot && ratio <= solved_.problem.highest_spot &&
+      today_.run(solved_, {&ratio, 1}, false, valuations_))
+    return {.price = strike * valuations_[0].value};
+  Result result = price(row, effort);
+  if (stands_alone(row, effort.tol) && std::isfinite(result.price)) result.status = Status::kOk;  // good enough to see that no strike is that low
+  return result;
+}
+
+Implied Inverter::strike(Row& row, double quote, const Effort& effort) {
+  const double allowed = effort.tol * row.spot;
+  if (quote <= allowed) return {.status = quote < -allowed ? Status::kBelowMinimum : Status::kAtIntrinsic};
+  const auto price_at = [&](double strike) {
+    row.option.strike = strike;
+    return price_at_strike(row, effort);
+  };
+  const Guess guess = first_guess(row, BlackProxy(row, clock_), quote);
+  const Inversion found = invert_strike(row, quote, effort.tol, guess.x, guess.slope, guess.stride, price_at);
+  row.option.strike = row.spot * std::exp(-row.omega() * found.x);
+  if (found.status == Status::kOk && stands_alone(row, effort.tol)) return {.status = Status::kToleranceNotMet};
+  return {.value = row.option.strike, .status = found.status};
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,121 @@
+"""Pictures, from the 'plot' extra. Each function returns its matplotlib Figure, and draws on `ax` if one is given."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gitamer._contract import Model, Option
+from gitamer._density import Density
+from gitamer._errors import Status
+from gitamer._extras import require_extra
+from gitamer._implied import implied_vol
+from gitamer._local_vol import LocalVol
+from gitamer._quotes import flat_quotes
+from gitamer._solution import Solution, trace
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+__all__ = ["boundary", "density", "greeks", "smile", "surface"]
+
+_POINTS = 400
+
+
+def _figure(width: float = 7.5, height: float = 4.2) -> Any:
+    return require_extra("matplotlib.pyplot", "plot").figure(figsize=(width, height), layout="constrained")
+
+
+def _axes(ax: "Axes | None") -> Any:
+    return _figure().add_subplot() if ax is None else ax
+
+
+def _title(option: Option) -> str:
+    return f"{option.style.capitalize()} {option.kind.lower()}, strike {option.strike:g}"
+
+
+def boundary(solution: Solution, ax: "Axes | None" = None) -> "Figure":
+    """The exercise region against time, with the ex-dates."""
+    axes, strike = _axes(ax), solution.option.strike
+    times, _, lower, upper = trace(solution)
+    edges = np.concatenate([lower, upper])
+    edges = np.append(edges[(edges > 0) & np.isfinite(edges)], strike)
+    highest = min(edges.max(), 2 * max(np.median(edges), strike))
+    pad = 0.08 * max(highest - edges.min(), 0.2 * strike)
+    bottom, top = max(edges.min() - pad, 0), highest + 2 * pad
+    axes.fill_between(times, lower, np.minimum(upper, top), alpha=0.25, linewidth=0, label="exercise")
+    axes.plot(times, np.where(lower > 0, lower, np.nan), "C0", times, np.where(upper < np.inf, upper, np.nan), "C0")
+    axes.axhline(strike, color="0.3", linewidth=0.8, linestyle="--", label="strike")
+    if solution.ex_dates.size:
+        axes.vlines(solution.ex_dates, bottom, top, color="C1", linewidth=0.8, linestyle=":", label="ex-date")
+    if np.isfinite(critical := solution.critical_spots).any():
+        axes.vlines(solution.ex_dates, np.minimum(critical, top), top, color="C0", linewidth=2)
+        axes.plot(solution.ex_dates, critical, "C0o", label="critical spot")
+    axes.set(
+        xlim=(0, times[-1]), ylim=(bottom, top), xlabel="time (years)", ylabel="spot", title=_title(solution.option)
+    )
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=4, frameon=False)
+    return axes.figure  # type: ignore[no-any-return]
+
+
+def density(distribution: Density, ax: "Axes | None" = None) -> "Figure":
+    """The density of the spot, with its mean and its mass at zero."""
+    axes = _axes(ax)
+    scan = distribution.model.spot * np.geomspace(1e-4, 1e3, 20 * _POINTS)
+    mass = distribution.mass_at_zero + np.array([1e-4, 0.998]) * (1 - distribution.mass_at_zero)
+    spots = np.linspace(*np.interp(mass, distribution.cdf(scan), scan), _POINTS)
+    axes.fill_between(spots, distribution.pdf(spots), alpha=0.25, linewidth=0)
+    axes.plot(spots, distribution.pdf(spots))
+    axes.axvline(distribution.mean, color="0.3", linewidth=0.8, linestyle="--", label="mean")
+    title = f"Spot at t = {distribution.t:g}; mass at zero {distribution.mass_at_zero:.2g}"
+    axes.set(xlabel="spot", ylabel="density", ylim=(0, None), title=title)
+    axes.legend(frameon=False)
+    return axes.figure  # type: ignore[no-any-return]
+
+
+def greeks(solution: Solution, spots: ArrayLike | None = None) -> "Figure":
+    """The price and five Greeks against the spot."""
+    spots = solution.option.strike * np.linspace(0.5, 1.5, _POINTS) if spots is None else spots
+    result, figure = solution.greeks(spots), _figure(10, 5.5)
+    grid = figure.subplots(2, 3, sharex=True)
+    for axes, name in zip(grid.flat, ("price", "delta", "gamma", "theta", "vega", "rho"), strict=True):
+        axes.plot(spots, getattr(result, name))
+        axes.set_title(name)
+    grid[0, 0].plot(spots, result.european, "--", label="European")
+    grid[0, 0].legend(frameon=False)
+    figure.supxlabel("spot")
+    figure.suptitle(_title(solution.option))
+    return figure  # type: ignore[no-any-return]
+
+
+def smile(option: Option, model: Model, price: ArrayLike, ax: "Axes | None" = None) -> "Figure":
+    """Implied volatility against strike, coloured by maturity."""
+    axes, quotes = _axes(ax), flat_quotes(option, model, price, "smile")
+    vols = 100 * np.ravel(implied_vol(option, model, price).vol)
+    scale = {"vmin": 0, "vmax": quotes.maturity.max()}
+    for label, marker, rows in (("calls", "^", quotes.is_call), ("puts", "v", ~quotes.is_call)):
+        points = axes.scatter(
+            quotes.strike[rows], vols[rows], 12, quotes.maturity[rows], marker=marker, label=label, **scale
+        )
+    axes.figure.colorbar(points, ax=axes, label="maturity (years)")
+    axes.set(xlabel="strike", ylabel="implied volatility (%)")
+    axes.legend(frameon=False)
+    return axes.figure  # type: ignore[no-any-return]
+
+
+def surface(local: LocalVol, spots: ArrayLike | None = None, ax: "Axes | None" = None) -> "Figure":
+    """Local volatility against time and spot. Arbitrage is red, and places beyond the quotes are blank."""
+    axes = _axes(ax)
+    spots = local.model.spot * np.linspace(0.7, 1.3, 121) if spots is None else np.asarray(spots)
+    times = local.expiries[-1] * (np.arange(_POINTS) + 0.5) / _POINTS
+    values = local(times, np.asarray(spots)[:, None])
+    vols = np.where(values.status == Status.OK, 100 * values.vol, np.nan)
+    ceiling = np.nanpercentile(vols, 99) if np.isfinite(vols).any() else None
+    axes.figure.colorbar(axes.pcolormesh(times, spots, vols, vmax=ceiling), ax=axes, label="local volatility (%)")
+    arbitrage = np.isin(values.status, [Status.CALENDAR_ARBITRAGE, Status.BUTTERFLY_ARBITRAGE])
+    axes.pcolormesh(times, spots, np.where(arbitrage, 0.7, np.nan), cmap="Reds", vmin=0, vmax=1)
+    axes.set(
+        xlabel="time (years)", ylabel="spot", title="Local volatility" + "; arbitrage in red" * bool(arbitrage.any())
+    )
+    return axes.figure  # type: ignore[no-any-return]

@@ -1,0 +1,92 @@
+"""Greeks against the oracle, and against central differences of prices at the tightest tolerance."""
+
+import numpy as np
+import pytest
+
+import gitamer as gm
+from cases import CASES, QUARTERLY, assert_close, assert_prices, column, of_set, shifted
+from draws import build
+
+WITH_GREEKS = [case for case in CASES if "delta" in case]
+BUMPED = of_set("vanilla", "listed", "hybrid", "paper", "european", "negative", "stress")
+
+
+@pytest.mark.parametrize("tol", [1e-4, 1e-6, 1e-8])
+def test_delta_and_gamma(tol):
+    cases = WITH_GREEKS
+    result = gm.price(*build(cases), tol=tol, greeks=True)
+    assert_prices(cases, result, tol)
+    assert_close(cases, result.delta, column(cases, "delta"), 100 * tol + 2 * column(cases, "delta_tol"))
+    size = np.maximum(abs(column(cases, "gamma")), 1 / column(cases, "strike"))
+    assert_close(cases, result.gamma, column(cases, "gamma"), 1e3 * tol * size + 2 * column(cases, "gamma_tol"))
+
+
+def aged(case, years):
+    """The same contract a little later, with its dates fixed in the calendar."""
+    later = case | {"maturity": case["maturity"] - years}
+    for name, value in case.items():
+        if name in ("cash", "proportional"):
+            later[name] = [[time - years, size] for time, size in value]
+        elif isinstance(value, dict) and "times" in value:
+            later[name] = value | {"times": [time - years for time in value["times"]]}
+        elif isinstance(value, dict):
+            later[name] = value | {"amplitude": value["amplitude"] * np.exp(-value["decay"] * years)}
+    return later
+
+
+@pytest.fixture(scope="module")
+def tight():
+    return gm.price(*build(BUMPED), tol=1e-9, greeks=True)
+
+
+@pytest.mark.parametrize(
+    ("greek", "field", "step"),
+    [
+        ("vega", "vol", 1e-4),
+        ("rho", "rate", 2e-5),
+        ("yield_rho", "dividend_yield", 2e-6),
+        ("cash_rho", "cash", 1e-3),
+        ("theta", None, 5e-7),
+    ],
+)
+def test_against_central_differences(tight, greek, field, step):
+    def at(by):
+        return gm.price(
+            *build([shifted(case, field, by) if field else aged(case, by) for case in BUMPED]), tol=1e-9
+        ).price
+
+    # A price that is exercised or panelled differently on one side of the step shows in the second difference.
+    up, down = at(step), at(-step)
+    expected, doubt = (up - down) / (2 * step), abs(up + down - 2 * at(0)) / (2 * step)
+    unit = 1 if field == "cash" else column(BUMPED, "strike")
+    assert np.median(doubt / unit) < 1e-4
+    assert_close(BUMPED, getattr(tight, greek), expected, np.maximum(1e-4 * abs(expected), 1e-6 * unit) + doubt)
+
+
+def test_european_and_premium():
+    cases = of_set("european")
+    result = gm.price(*build([case | {"style": "american"} for case in cases]), greeks=True)
+    assert_close(cases, result.european, column(cases, "price"), 1e-6 * column(cases, "strike"))
+    assert (result.premium == result.price - result.european).all()
+    assert (result.premium >= 0).all()
+
+
+def test_beside_the_boundary():
+    """Delta pastes smoothly, and the pricing equation gives the jump in gamma."""
+    option, model = gm.Option("put", 100, 1), gm.Model(100, 0.05, 0.25, 0.01)
+    edge = gm.solve(option, model).boundary(0)
+    spots = edge * (1 + np.array([3e-5, 1e-4]))
+    result = gm.price(option, model.replace(spot=spots), greeks=True)
+    gamma = 2 * (0.05 * 100 - 0.01 * edge) / (0.25 * edge) ** 2
+    np.testing.assert_allclose(result.gamma, gamma, rtol=1e-3)
+    np.testing.assert_allclose(result.delta, -1 + gamma * (spots - edge), atol=1e-4)
+
+
+@pytest.mark.parametrize("dividends", [QUARTERLY, gm.Dividends(cash=[(1 / 365, 2), (0.5, 2)])])
+@pytest.mark.parametrize("kind", ["put", "call"])
+def test_smooth_along_a_ladder_of_volatilities(kind, dividends):
+    model = gm.Model(100, 0.05, np.linspace(0.2, 0.4, 401), dividends=dividends)
+    result = gm.price(gm.Option(kind, 97, 1), model, greeks=True)
+    for name in ("delta", "gamma", "vega", "rho"):
+        values = getattr(result, name)
+        assert abs(np.diff(values, 3)).max() < 2e-4 * abs(values).max()

@@ -1,0 +1,96 @@
+"""Implied volatilities and strikes, and de-Americanization."""
+
+import math
+
+import numpy as np
+import pytest
+
+import gitamer as gm
+from cases import CASES, QUARTERLY, assert_close, column
+from draws import build
+
+FLAT = [case for case in CASES if not isinstance(case["vol"], dict) and case["price_tol"] < 1e-6 * case["strike"]]
+MODEL = gm.Model(100, 0.05, dividends=QUARTERLY)
+
+
+@pytest.mark.parametrize("tol", [1e-4, 1e-6, 1e-8])
+def test_volatility_round_trip(tol):
+    vega = gm.price(*build(FLAT), greeks=True).vega
+    cases = [
+        case for case, value in zip(FLAT, vega, strict=True) if abs(value) * case["vol"] > 100 * tol * case["strike"]
+    ]
+    option, model = build(cases)
+    found = gm.implied_vol(option, model.replace(vol=None), column(cases, "price"), tol=tol)
+    assert (found.status == gm.Status.OK).all(), column(cases, "id")[found.status != 0]
+    again = gm.price(option, model.replace(vol=found.vol), tol=1e-9).price
+    assert_close(cases, again, column(cases, "price"), tol * option.strike)
+    assert np.median(abs(found.vol - model.vol)) < max(tol, 1e-7)
+
+
+@pytest.mark.parametrize("tol", [1e-4, 1e-6, 1e-8])
+def test_strike_round_trip(tol):
+    cases = [case for case in CASES if case["price"] > 10 * tol * case["spot"]]
+    option, model = build(cases)
+    found = gm.implied_strike(option.replace(strike=None), model, column(cases, "price"), tol=tol)
+    assert (found.status == gm.Status.OK).all(), column(cases, "id")[found.status != 0]
+    again = gm.price(option.replace(strike=found.strike), model, tol=1e-9).price
+    assert_close(cases, again, column(cases, "price"), tol * found.strike)
+
+
+@pytest.mark.parametrize("style", ["american", "european"])
+@pytest.mark.parametrize("dividends", [None, QUARTERLY])
+def test_strikes_of_one_expiry(style, dividends):
+    option = gm.Option([["put"], ["call"]], np.linspace(70, 150, 90), 1, style)
+    model = gm.Model(100, 0.05, 0.25, 0.03, dividends)
+    found = gm.implied_strike(option, model, gm.price(option, model, tol=1e-9).price)
+    np.testing.assert_allclose(found.strike, [option.strike] * 2, atol=1e-3)
+
+
+def test_a_curve_keeps_its_shape():
+    option, shape = gm.Option("put", 105, 1), np.array([0.2, 0.4])
+    quote = gm.price(option, MODEL.replace(vol=gm.Curve.piecewise([0.5, 1], 1.5 * shape)), tol=1e-9).price
+    found = gm.implied_vol(option, MODEL.replace(vol=gm.Curve.piecewise([0.5, 1], shape)), quote)
+    assert found.vol == pytest.approx(1.5 * math.sqrt(0.1), abs=1e-5)
+
+
+def test_a_put_that_volatility_cheapens():
+    option, model = gm.Option("put", 100, 1), gm.Model(100, 0.02, dividends=gm.Dividends([(0.5, 95)]))
+    assert gm.implied_vol(option, model, gm.price(option, model.replace(vol=0.3)).price).vol == pytest.approx(
+        0.3, abs=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "strike", "maturity", "quote", "status"),
+    [
+        ("put", 150, 0.1, 49, "BELOW_MINIMUM"),
+        ("call", 50, 1, 50.1, "BELOW_MINIMUM"),
+        ("put", 100, 1, -1, "BELOW_MINIMUM"),
+        ("put", 150, 0.1, 50, "AT_INTRINSIC"),
+        ("call", 150, 1, 0, "AT_INTRINSIC"),
+        ("put", 100, 1, 101, "ABOVE_MAXIMUM"),
+        ("call", 100, 1, 101, "ABOVE_MAXIMUM"),
+        ("call", 100, 1, math.inf, "ABOVE_MAXIMUM"),
+        ("put", 100, 0, 1, "EXPIRED"),
+        ("put", 100, -0.1, 1, "EXPIRED"),
+        ("put", 100, 1, math.nan, "MISSING"),
+    ],
+)
+def test_a_quote_with_no_volatility_says_why(kind, strike, maturity, quote, status):
+    found = gm.implied_vol(gm.Option(kind, strike, maturity), MODEL, quote)
+    assert (found.status.name, math.isnan(found.vol)) == (status, True)
+
+
+def test_a_quote_with_no_strike_says_why():
+    found = gm.implied_strike(gm.Option("call", None, 1), MODEL.replace(vol=0.2), [101, 0, -1, None])
+    assert [gm.Status(s).name for s in found.status] == ["ABOVE_MAXIMUM", "AT_INTRINSIC", "BELOW_MINIMUM", "MISSING"]
+    assert np.isnan(found.strike).all()
+
+
+@pytest.mark.parametrize("method", ["vol", "strike"])
+def test_deamericanizing_the_models_own_prices(method):
+    option, model = gm.Option([["put"], ["call"]], [85, 100, 115], 1), MODEL.replace(vol=0.3)
+    expected = gm.price(option, model, tol=1e-9, greeks=True)
+    np.testing.assert_allclose(
+        gm.deamericanize(option, model, expected.price, method).european, expected.european, atol=2e-4
+    )

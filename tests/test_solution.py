@@ -1,0 +1,85 @@
+"""One solve: prices at any spot, and the exercise region."""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gitamer as gm
+from cases import CASES, QUARTERLY
+from draws import build
+
+BY_ID = {case["id"]: case for case in CASES}
+REGIONS = [
+    json.loads(line) for line in Path(__file__).with_name("data").joinpath("regions.ndjson").read_text().splitlines()
+]
+MODEL = gm.Model(100, 0.045, 0.25, dividends=QUARTERLY)
+
+
+def solved(case):
+    option, model = build([case])
+    first = {
+        name: np.asarray(getattr(model, name))[0] for name in ("spot", "rate", "vol", "dividend_yield", "dividends")
+    }
+    return gm.solve(gm.Option(case["kind"], case["strike"], case["maturity"], option.style[0]), gm.Model(**first))
+
+
+@pytest.mark.parametrize("case", CASES[::9], ids=lambda case: case["id"])
+def test_price_at_the_models_spot(case):
+    assert solved(case).price() == pytest.approx(case["price"], abs=1e-6 * case["strike"] + 2 * case["price_tol"])
+
+
+@pytest.mark.parametrize("row", REGIONS, ids=lambda row: f"{row['id']}@{row['time']:.2f}")
+def test_region_is_the_oracles_to_its_grid_step(row):
+    lower, upper = solved(BY_ID[row["id"]]).exercise_region(row["time"])
+    if row["lower"] is None:
+        assert not lower < row["top"]
+        return
+    assert lower == pytest.approx(row["lower"], abs=row["lower_step"])
+    assert min(upper, row["top"]) == pytest.approx(min(row["upper"], row["top"]), abs=row["upper_step"])
+
+
+def test_boundary_at_maturity():
+    assert gm.solve(gm.Option("put", 100, 1), gm.Model(100, 0.02, 0.3, 0.05)).exercise_region(1) == pytest.approx(
+        (0, 40)
+    )
+    assert gm.solve(gm.Option("call", 100, 1), gm.Model(100, 0.02, 0.3, 0.05)).boundary(1) == 100
+
+
+def test_each_side_of_an_ex_date():
+    put = gm.solve(gm.Option("put", 100, 1), MODEL)
+    assert np.isnan(put.critical_spots).all()
+    assert put.boundary(0.86) == pytest.approx(
+        gm.solve(gm.Option("put", 100, 0.14), gm.Model(100, 0.045, 0.25)).boundary(0), abs=2e-3
+    )
+
+    # At the critical spot, the payoff equals a European on the spot after the last dividend.
+    call = gm.solve(gm.Option("call", 100, 1), MODEL.replace(dividends=gm.Dividends(cash=[(0.1, 0.1), (0.9, 3)])))
+    never, critical = call.critical_spots
+    held = gm.price(gm.Option("call", 100, 0.1, "european"), gm.Model(critical - 3, 0.045, 0.25)).price
+    assert held == pytest.approx(critical - 100, abs=1e-5)
+    assert np.isnan([never, call.boundary(0.9)]).all()
+
+
+@pytest.mark.parametrize("kind", ["put", "call"])
+def test_any_spots_in_any_shape(kind):
+    option = gm.Option(kind, 100, 1)
+    spots = np.append([0, 1e6], np.random.default_rng(2).uniform(0.01, 300, 19_998)).reshape(100, 200)
+    solution = pickle.loads(pickle.dumps(gm.solve(option, MODEL)))
+    expected = gm.price(option, MODEL.replace(spot=spots[:, :2]), tol=1e-8, greeks=True)
+    np.testing.assert_allclose(solution.price(spots)[:, :2], expected.price, atol=1e-5)
+    for name, values in solution.greeks(spots).to_dict().items():
+        np.testing.assert_allclose(values[:, :2], getattr(expected, name), atol=1e-3, err_msg=name)
+
+
+def test_bad_input():
+    solution = gm.solve(gm.Option("put", 100, 1), MODEL)
+    for call, message in [
+        (lambda: solution.boundary(1.5), "time must be"),
+        (lambda: solution.price([1, -1]), "spot .* row 1"),
+        (lambda: gm.solve(gm.Option("put", [1, 2], 1), MODEL), "one contract"),
+    ]:
+        with pytest.raises(gm.InputError, match=message):
+            call()
