@@ -42,6 +42,8 @@ if(GITAMER_PYTHON)
   target_include_directories(_core PRIVATE cpp/src)
   target_link_libraries(_core PRIVATE gitamer)
   install(TARGETS _core DESTINATION gitamer)
+else()
+  include(cmake/install.cmake)
 endif()
 
 if(GITAMER_TESTS)

@@ -7,11 +7,14 @@
 namespace gitamer::bindings {
 namespace {
 
-Curve curve_from(py::handle term) { return PyFloat_Check(term.ptr()) ? Curve(term.cast<double>()) : term.cast<Curve>(); }
+Curve curve_from(py::handle term) {
+  return PyFloat_Check(term.ptr()) ? Curve(term.cast<double>()) : term.cast<Curve>();
+}
 
 // From scalar columns, in the order that Table reads.
 Option option_from(const py::tuple& columns) {
-  return {static_cast<Kind>(columns[0].cast<int>()), columns[2].cast<double>(), columns[3].cast<double>(), static_cast<Style>(columns[1].cast<int>())};
+  return {static_cast<Kind>(columns[0].cast<int>()), columns[2].cast<double>(), columns[3].cast<double>(),
+          static_cast<Style>(columns[1].cast<int>())};
 }
 
 Model model_from(const py::tuple& columns) {
@@ -68,7 +71,8 @@ void register_solution(py::module_& module) {
              std::ranges::copy(without_gil([&] { return density.pdf(view(spots)); }), values.mutable_data());
              return values;
            })
-      .def("cdf", [](const Density& density, const Doubles& spots) { return map(spots, [&](double spot) { return density.cdf(spot); }); })
+      .def("cdf", [](const Density& density,
+                     const Doubles& spots) { return map(spots, [&](double spot) { return density.cdf(spot); }); })
       .def("mean", &Density::mean);
 }
 

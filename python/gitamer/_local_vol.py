@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gitamer._contract import Model, Option
+from gitamer._curve import Curve
 from gitamer._errors import InputError, Status
 from gitamer._extras import require_extra
 from gitamer._frozen import Frozen
@@ -20,6 +21,8 @@ _DEGREE = 4  # of a smile's spline: the formula needs a smooth second derivative
 _LEAST_QUOTES = _DEGREE + 1
 _QUOTES_A_KNOT, _MOST_KNOTS = 12, 3  # few enough to average the noise out of that derivative
 _IN_THE_MONEY_WEIGHT = 0.05  # such a quote is mostly payoff and early-exercise premium
+_AT_THE_MONEY = 4  # quotes nearest the spot
+_LEAST_FORWARD_VOL = 0.3  # of the term vol, in the rough curve: noise may leave none
 _STEPS = 64  # of the time integral between two expiries: a dividend's date is then off by under 1% of the step
 
 
@@ -97,10 +100,13 @@ class LocalVol(Frozen):
 def local_vol(option: Option, model: Model, price: ArrayLike, method: Route = "vol", tol: float = 1e-7) -> LocalVol:
     """De-Americanize quotes on one underlying, fit a smooth smile to each expiry, and apply Dupire's formula.
 
-    Needs SciPy. Between two expiries the result is the local volatility's mean over that time.
+    Needs SciPy. Unless the model has a volatility curve, both methods start from one through the quotes at the money.
+    Between two expiries the result is the local volatility's mean over that time.
     """
     quotes = flat_quotes(option, model, price, "local_vol")
-    converted = deamericanize(quotes.option(np.ones(quotes.price.shape, bool)), model, quotes.price, method, tol)
+    option = quotes.option(np.ones(quotes.price.shape, bool))
+    shaped = model if isinstance(model.vol, Curve) else model.replace(vol=_term_structure(option, model, quotes.price))
+    converted = deamericanize(option, shaped, quotes.price, method, tol)
     at = gains(model, np.maximum(quotes.maturity, 0))
     k = (quotes.strike + at.paid) / at.forward
     on_y = Option(np.where(quotes.is_call, "call", "put"), k, quotes.maturity, "european")
@@ -119,6 +125,21 @@ def local_vol(option: Option, model: Model, price: ArrayLike, method: Route = "v
     if not smiles:
         raise InputError(f"local_vol needs an expiry with {_LEAST_QUOTES} strikes that have a volatility, got none")
     return LocalVol(model, np.array(expiries), status, tuple(smiles))
+
+
+def _term_structure(option: Option, model: Model, price: Floats) -> Curve | float:
+    """A rough curve through the volatilities at the money. The early-exercise premium depends on when the variance
+    comes, and the error of a flat volatility would be amplified by differencing."""
+    vols = implied_vol(option, model.replace(vol=None), price).vol
+    expiries = np.unique(option.maturity[np.isfinite(vols)])
+    forward_vols, before, variance = [], 0.0, 0.0
+    for expiry in expiries:
+        rows = np.flatnonzero((option.maturity == expiry) & np.isfinite(vols))
+        vol = np.median(vols[rows[np.argsort(abs(option.strike[rows] - model.spot))[:_AT_THE_MONEY]]])
+        step = max(vol**2 * expiry - variance, (_LEAST_FORWARD_VOL * vol) ** 2 * (expiry - before))
+        forward_vols.append(np.sqrt(step / (expiry - before)))
+        before, variance = expiry, variance + step
+    return Curve.piecewise(expiries, forward_vols) if forward_vols else 0.0
 
 
 def _fit(y: Floats, variance: Floats, weight: Floats) -> _Smile:

@@ -68,7 +68,7 @@ def density(distribution: Density, ax: "Axes | None" = None) -> "Figure":
     axes.fill_between(spots, distribution.pdf(spots), alpha=0.25, linewidth=0)
     axes.plot(spots, distribution.pdf(spots))
     axes.axvline(distribution.mean, color="0.3", linewidth=0.8, linestyle="--", label="mean")
-    title = f"Spot at t = {distribution.t:g}; mass at zero {distribution.mass_at_zero:.2g}"
+    title = f"Spot at t = {distribution.t:g}; mass at zero {distribution.mass_at_zero:.3%}"
     axes.set(xlabel="spot", ylabel="density", ylim=(0, None), title=title)
     axes.legend(frameon=False)
     return axes.figure  # type: ignore[no-any-return]
@@ -95,9 +95,8 @@ def smile(option: Option, model: Model, price: ArrayLike, ax: "Axes | None" = No
     vols = 100 * np.ravel(implied_vol(option, model, price).vol)
     scale = {"vmin": 0, "vmax": quotes.maturity.max()}
     for label, marker, rows in (("calls", "^", quotes.is_call), ("puts", "v", ~quotes.is_call)):
-        points = axes.scatter(
-            quotes.strike[rows], vols[rows], 12, quotes.maturity[rows], marker=marker, label=label, **scale
-        )
+        points = axes.scatter(quotes.strike[rows], vols[rows], 12, quotes.maturity[rows], marker=marker, **scale)
+        axes.plot([], [], marker, color="0.4", label=label)
     axes.figure.colorbar(points, ax=axes, label="maturity (years)")
     axes.set(xlabel="strike", ylabel="implied volatility (%)")
     axes.legend(frameon=False)

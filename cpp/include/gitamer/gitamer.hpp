@@ -1,8 +1,8 @@
 // The whole public API.
 #pragma once
 
-#include "gitamer/gauss_transform.hpp"
 #include "gitamer/density.hpp"
+#include "gitamer/gauss_transform.hpp"
 #include "gitamer/implied.hpp"
 #include "gitamer/price.hpp"
 #include "gitamer/solution.hpp"

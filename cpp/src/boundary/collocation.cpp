@@ -36,7 +36,8 @@ void Collocation::record(const SegmentValue& value, const Probe& probe, TimePane
       const double slope = std::abs(probe.yield_flow[i]) * probe.martingale[i],
                    spread = slope * std::min(deviation, 1.0);
       panel.carry_slope = std::max(panel.carry_slope, slope);
-      panel.carry[edge] = std::max(panel.carry[edge], std::abs(carry(probe, omega, i)) + spread + panel.least_carry);
+      panel.carry[edge] =
+          std::max(panel.carry[edge], raised_carry(std::abs(carry(probe, omega, i)) + spread, panel.least_carry));
     }
     panel.lowest_level[edge] = lowest;
     panel.highest_level[edge] = highest;

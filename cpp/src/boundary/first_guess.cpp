@@ -209,11 +209,15 @@ Region GuessOutcome::survivors(const Region& region) const {
 double ignored_noise(const Front& front, const TimePanel& panel, double allowed) {
   constexpr double kSwept = 3;  // deviations over the panel
   constexpr double kNoiseShare = 0.3;
-  const double inward = front.omega * (front.piece->drift(panel.begin) - front.piece->drift(panel.end));
-  if (square(inward) < square(kSwept) * (panel.end - panel.begin)) return 0;
-  const bool at_zero_carry =
-      inward > 0 ? front.eligible((panel.begin + panel.end) / 2).near > 0 : !front.region.open_ended();
-  return at_zero_carry ? kNoiseShare * std::min(allowed, front.reach->tol()) : 0;
+  const Piece& piece = *front.piece;
+  const double drifted = front.omega * (piece.drift(panel.begin) - piece.drift(panel.end));
+  const double swept = kSwept * std::sqrt(panel.end - panel.begin);
+  if (piece.accrual.terms == 2 && std::abs(drifted) < swept) return 0;
+  const Eligible before = front.eligible(panel.begin), after = front.eligible(panel.end);
+  const bool near_swept = after.near > 0 && after.near - before.near + drifted > swept;
+  const bool far_swept =
+      !front.region.open_ended() && (after.far < before.far ? before.far - after.far : 0) - drifted > swept;
+  return near_swept || far_swept ? kNoiseShare * std::min(allowed, front.reach->tol()) : 0;
 }
 
 }  // namespace gitamer::detail

@@ -38,7 +38,8 @@ struct GuessOutcome {
 // The probes hold the nodes' ages, edge by edge, and receive the depths.
 GuessOutcome guess_edges(SegmentValue& value, const GuessSetup& setup, Probe& probe);
 
-// Where the drift sweeps paths into the region, its edge sits at the carry's zero and hardly feels the time value.
+// Where the carry's zero runs into the region, or the drift sweeps paths across it, the edge sits at that zero and
+// hardly feels the time value.
 // Chasing the last of the residual would throw it far off, so this much is ignored.
 double ignored_noise(const Front& front, const TimePanel& panel, double allowed);
 

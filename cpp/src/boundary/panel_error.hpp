@@ -1,7 +1,7 @@
 // The error that a solved panel leaves in the value, judged by its edges' last Legendre terms.
 //
 // An edge off by e moves a value by carry x span x e x (the density that a path has there). The terms oscillate, so
-// nearly all of that cancels. The shares are calibrated on random contracts (tools/sweep.py) to leave the worst
+// nearly all of that cancels. The shares are calibrated on random contracts (bench/sweep.py) to leave the worst
 // error near half the tolerance.
 #pragma once
 

@@ -55,6 +55,12 @@ inline double coordinate_at(const PanelMap& map, double age) {
   return ratio > 0 ? std::min(std::log(ratio) / map.growth, beyond) : beyond;
 }
 
+// The stakes of a small carry are raised for the Greeks, but only so far: its edge is soon lost in the value's noise.
+inline double raised_carry(double carry, double least) {
+  constexpr double kMostRaised = 30;
+  return carry + std::min(least, kMostRaised * carry);
+}
+
 // The edges between two ages, as polynomials in the map's coordinate.
 struct PanelOutline {
   const Piece* piece;

@@ -11,7 +11,8 @@ Stakes Stakes::foreseen(const Front& front, double end, double heading, double l
   for (int edge = 0; edge < stakes.edges; ++edge) {
     const double depth = std::min(front.region.depth[edge], edge + 1 == stakes.edges ? heading : kInfinity);
     const double flow = yield * std::exp(front.omega * depth);
-    const double carry = std::abs(flow - rate) + std::abs(flow) * std::min(std::sqrt(span), 1.0) + least_carry;
+    const double carry =
+        raised_carry(std::abs(flow - rate) + std::abs(flow) * std::min(std::sqrt(span), 1.0), least_carry);
     stakes.allowed[edge] = front.allowed(depth, depth, front.age);
     stakes.ratio = std::max(stakes.ratio, carry * span / stakes.allowed[edge]);
   }
@@ -31,7 +32,6 @@ Stakes Stakes::of(const Front& front, const TimePanel& panel) {
 }
 
 double stakes_of_loss(const Front& front, double end, const GuessOutcome& guess) {
-  const double rate = front.piece->rate_pace(front.age), yield = front.piece->yield_pace(front.age);
   double ratio = 0;
   for (int near = 0; near < front.region.edges; near += 2) {
     if (!guess.loses(near, Loss::kInterval)) continue;
@@ -39,8 +39,10 @@ double stakes_of_loss(const Front& front, double end, const GuessOutcome& guess)
                  to = std::max(from, std::min(front.limit_at(front.age), front.region.far_of(near)));
     // Higher up, the allowance grows with the spot as the carry does.
     const auto [low, high] = std::minmax({front.omega * from, front.omega * to});
-    const double carry =
-        std::max(std::abs(yield * std::exp(low) - rate), std::abs(yield * std::exp(std::min(high, low + 1)) - rate));
+    double carry = 0;
+    for (const double age : {front.age, (front.age + end) / 2, end})
+      for (const double x : {low, std::min(high, low + 1)})
+        carry = std::max(carry, std::abs(front.piece->yield_pace(age) * std::exp(x) - front.piece->rate_pace(age)));
     ratio = std::max(ratio, carry * (end - front.age) / front.allowed(from, to, front.age));
   }
   return ratio;

@@ -47,7 +47,8 @@ double BlackProxy::deviation(double strike, double price, double guess) const {
   double deviation = std::max(k / std::sqrt(1 - 2 * std::log(target)), target / kInvSqrtTwoPi);
   if (guess > deviation && guess < kInfinity) deviation = guess;
   for (int step = 0; step < kMaxSteps; ++step) {
-    const double value = time_value(k, deviation), vega = kInvSqrtTwoPi * std::exp(-square(deviation / 2 - k / deviation) / 2);
+    const double value = time_value(k, deviation),
+                 vega = kInvSqrtTwoPi * std::exp(-square(deviation / 2 - k / deviation) / 2);
     const double change = value > 0 ? std::log(target / value) * value / vega : deviation;
     deviation += std::clamp(change, -deviation / 2, deviation);
     if (std::abs(change) < kPrecision * deviation) break;

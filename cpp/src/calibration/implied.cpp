@@ -28,7 +28,8 @@ Status refusal(Unknown unknown, const Row& row, double quote) {
 }  // namespace
 
 void implied_batch(Unknown unknown, const Batch& batch, const std::function<double(std::size_t)>& quote,
-                   const Settings& settings, bool european, const std::function<void(std::size_t, const Implied&)>& write) {
+                   const Settings& settings, bool european,
+                   const std::function<void(std::size_t, const Implied&)>& write) {
   constexpr std::uint32_t kQuotesInTask = 64;  // that share a solve; few enough to keep threads busy
   const Effort effort = Effort::of(settings);
   const auto read = [&](std::size_t first, std::span<Row> rows) {
@@ -39,7 +40,8 @@ void implied_batch(Unknown unknown, const Batch& batch, const std::function<doub
   Groups groups;
   const auto run = [&](std::size_t first, std::span<const Row> rows, std::span<std::uint8_t> wanted) {
     for (std::size_t i = 0; i < rows.size(); ++i)
-      if (const Status status = wanted[i] ? refusal(unknown, rows[i], quote(first + i)) : Status::kOk; status != Status::kOk) {
+      if (const Status status = wanted[i] ? refusal(unknown, rows[i], quote(first + i)) : Status::kOk;
+          status != Status::kOk) {
         reject(first + i, status);
         wanted[i] = false;
       }
@@ -51,15 +53,19 @@ void implied_batch(Unknown unknown, const Batch& batch, const std::function<doub
       if (unknown == Unknown::kStrike) {
         double lowest = kInfinity, highest = 0;
         for (const Row* row : group)
-          if (const double value = quote(place(row)); value > effort.tol * row->spot) lowest = std::min(lowest, value), highest = std::max(highest, value);
+          if (const double value = quote(place(row)); value > effort.tol * row->spot)
+            lowest = std::min(lowest, value), highest = std::max(highest, value);
         inverter->share_strikes(*group[0], lowest, highest, highest > 0 ? group.size() : 0, effort);
       }
       for (const Row* member : group) {
         Row row = *member;
         const double value = quote(place(member));
-        Implied found = unknown == Unknown::kVol ? inverter->vol(row, value, effort) : inverter->strike(row, value, effort);
+        Implied found =
+            unknown == Unknown::kVol ? inverter->vol(row, value, effort) : inverter->strike(row, value, effort);
         if (european && found.status == Status::kOk) {
-          const Result result = std::exchange(row.option.style, Style::kEuropean) == Style::kEuropean ? Result{.price = value} : inverter->price(row, effort);
+          const Result result = std::exchange(row.option.style, Style::kEuropean) == Style::kEuropean
+                                    ? Result{.price = value}
+                                    : inverter->price(row, effort);
           found.european = std::min(result.price, value);
           found.status = result.status;
         }
@@ -77,7 +83,8 @@ std::vector<Implied> implied(Unknown unknown, std::span<const Option> options, s
   detail::Batch batch = detail::pair_up(options, models);
   if (options.size() == 1 && models.size() == 1) batch.size = quotes.size();
   if (quotes.size() != batch.size)
-    throw InputError("there must be one quote for each row, got " + std::to_string(quotes.size()) + " for " + std::to_string(batch.size));
+    throw InputError("there must be one quote for each row, got " + std::to_string(quotes.size()) + " for " +
+                     std::to_string(batch.size));
   std::vector<Implied> results(batch.size);
   detail::implied_batch(
       unknown, batch, [&](std::size_t row) { return quotes[row]; }, settings, european,

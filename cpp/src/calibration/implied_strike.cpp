@@ -5,18 +5,20 @@
 namespace gitamer::detail {
 namespace {
 
-constexpr double kWidest = 12;          // |ln(K / S)| searched
-constexpr double kPrecision = 1e-5;     // of the last step in ln K
-constexpr double kSharedMargin = 0.25;  // in ln K, around the first guesses: enough for any early-exercise premium
+constexpr double kWidest = 12;            // |ln(K / S)| searched
+constexpr double kPrecision = 1e-5;       // of the last step in ln K
+constexpr double kSharedMargin = 0.25;    // in ln K, around the first guesses: enough for any early-exercise premium
 constexpr std::size_t kWorthSharing = 2;  // quotes
 
 // Inverts a price as a function of x = -omega ln(K / S), in which it rises and its logarithm is nearly straight.
 template <class Price>
-Inversion invert_strike(const Row& row, double quote, double tol, double start, double slope, double stride, Price price_at) {
+Inversion invert_strike(const Row& row, double quote, double tol, double start, double slope, double stride,
+                        Price price_at) {
   const auto mismatch = [&](double x, int) {
     const double strike = row.spot * std::exp(-row.omega() * x);
     const Result result = price_at(strike);
-    return Mismatch{(result.price - quote) / (tol * strike), result.price > 0 ? std::log(result.price / quote) : kNan, result.status == Status::kOk};
+    return Mismatch{(result.price - quote) / (tol * strike), result.price > 0 ? std::log(result.price / quote) : kNan,
+                    result.status == Status::kOk};
   };
   return invert(mismatch, {start, slope, -kWidest, kWidest, kPrecision, stride});
 }
@@ -46,10 +48,13 @@ void Inverter::share_strikes(const Row& row, double lowest, double highest, std:
   const bool american = row.option.style == Style::kAmerican;
   if (!row.market.pays_cash_by(row.option.maturity)) {
     const BlackProxy proxy(row, clock_);
-    const auto [low, high] = std::minmax({row.omega() * first_guess(row, proxy, lowest).x, row.omega() * first_guess(row, proxy, highest).x});
+    const auto [low, high] = std::minmax(
+        {row.omega() * first_guess(row, proxy, lowest).x, row.omega() * first_guess(row, proxy, highest).x});
     constexpr double kHighestShared = 5;  // ln(S / K): a call's rounding is then far below any tolerance
     const double top = std::min(high + kSharedMargin, kHighestShared);
-    engine_.solve({row.market, row.omega(), american, row.spot, row.option.maturity, std::exp(std::min(low - kSharedMargin, top)), std::exp(top)}, effort, false, solved_);
+    engine_.solve({row.market, row.omega(), american, row.spot, row.option.maturity,
+                   std::exp(std::min(low - kSharedMargin, top)), std::exp(top)},
+                  effort, false, solved_);
     if (solved_.met) shared_ = Shared::kSolve;
   } else if (!american) {
     march_.start(*effort.kernels, row.market, row.spot);
@@ -65,7 +70,8 @@ Result Inverter::price_at_strike(const Row& row, const Effort& effort) {
       today_.run(solved_, {&ratio, 1}, false, valuations_))
     return {.price = strike * valuations_[0].value};
   Result result = price(row, effort);
-  if (stands_alone(row, effort.tol) && std::isfinite(result.price)) result.status = Status::kOk;  // good enough to see that no strike is that low
+  if (stands_alone(row, effort.tol) && std::isfinite(result.price))
+    result.status = Status::kOk;  // good enough to see that no strike is that low
   return result;
 }
 

@@ -5,8 +5,8 @@
 namespace gitamer::detail {
 namespace {
 
-constexpr double kHighestVol = 20;   // root mean square; the limit on total variance may come first
-constexpr double kPrecision = 1e-4;  // of the last step, relative; the answer has about its square
+constexpr double kHighestVol = 20;        // root mean square; the limit on total variance may come first
+constexpr double kPrecision = 1e-4;       // of the last step, relative; the answer has about its square
 constexpr double kFirstTolerance = 3e-5;  // the first price only has to point the way
 // Beyond this share of the spot in cash, the firm may go broke, and volatility can then cheapen a put.
 constexpr double kRuinousCash = 0.15;
@@ -39,7 +39,8 @@ Implied Inverter::vol(Row& row, double quote, const Effort& effort) {
   };
   const double lowest = price_at(0, effort).price;
   if (std::abs(quote - lowest) <= allowed) return {.status = Status::kAtIntrinsic};
-  if (unit == 0 || strike == 0 || row.spot == 0) return {.status = quote < lowest ? Status::kBelowMinimum : Status::kAboveMaximum};
+  if (unit == 0 || strike == 0 || row.spot == 0)
+    return {.status = quote < lowest ? Status::kBelowMinimum : Status::kAboveMaximum};
   const double highest = std::min(kHighestVol, std::sqrt(kMaxVariance / maturity) * unit / shape.range(maturity).high);
   const auto answer = [&](const Inversion& found) {
     const double scale = found.x / unit;
@@ -49,7 +50,8 @@ Implied Inverter::vol(Row& row, double quote, const Effort& effort) {
 
   if (quote < lowest) {
     constexpr double kLeastTried = 0.05, kRatio = 1.4;
-    for (double vol = kLeastTried; row.omega() < 0 && cash_paid(row) > kRuinousCash * row.spot && vol < highest; vol *= kRatio) {
+    for (double vol = kLeastTried; row.omega() < 0 && cash_paid(row) > kRuinousCash * row.spot && vol < highest;
+         vol *= kRatio) {
       if (!(price_at(vol, effort).price < quote - allowed)) continue;
       const auto falling = [&](double at, int) {
         const Result result = price_at(at, effort);
@@ -74,7 +76,8 @@ Implied Inverter::vol(Row& row, double quote, const Effort& effort) {
   const auto mismatch = [&](double vol, int step) {
     const Result result = price_at(vol, step == 0 ? first : effort);
     const double straight = result.price > lowest + allowed / 100 ? straighten(result.price) - goal : kNan;
-    return Mismatch{(result.price - quote) / allowed, std::isfinite(straight) ? straight : kNan, result.status == Status::kOk};
+    return Mismatch{(result.price - quote) / allowed, std::isfinite(straight) ? straight : kNan,
+                    result.status == Status::kOk};
   };
   const double slope = black ? root_time * target / goal : goal / start;
   return answer(invert(mismatch, {start, slope, 0, highest, kPrecision * start, start / 8}));

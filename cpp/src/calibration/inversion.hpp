@@ -9,8 +9,8 @@
 namespace gitamer::detail {
 
 struct Mismatch {
-  double residual;  // of the price, over the error allowed; it rises with x
-  double straight;  // the same on a scale that is nearly linear in x, or NaN where there is none
+  double residual;    // of the price, over the error allowed; it rises with x
+  double straight;    // the same on a scale that is nearly linear in x, or NaN where there is none
   bool sound = true;  // the price met its tolerance
 };
 
@@ -29,11 +29,12 @@ struct InversionSetup {
 // If there is no root, the status is kBelowMinimum or kAboveMaximum, by the bound that the search ran into.
 template <class Function>
 Inversion invert(Function mismatch, const InversionSetup& setup) {
-  constexpr int kMaxSteps = 80, kSecantSteps = 8;  // after those, every other step bisects
-  constexpr double kMatched = 0.4;                 // leaves room for the pricer's own error
-  constexpr double kNearlyMatched = 30, kForeseen = 0.05;  // a last step is taken on trust if it converges this well
+  constexpr int kMaxSteps = 80, kSecantSteps = 8;             // after those, every other step bisects
+  constexpr double kMatched = 0.4;                            // leaves room for the pricer's own error
+  constexpr double kNearlyMatched = 30, kTrustedSecant = 50;  // for a last step that is not priced
   constexpr int kMostPolishing = 2;
-  double low = setup.low, high = setup.high, x = std::clamp(setup.start, low, high), slope = setup.slope, stride = setup.stride;
+  double low = setup.low, high = setup.high, x = std::clamp(setup.start, low, high), slope = setup.slope,
+         stride = setup.stride;
   bool low_known = false, high_known = false;
   double x_before = kNan;
   Mismatch before{kNan, kNan};
@@ -49,12 +50,16 @@ Inversion invert(Function mismatch, const InversionSetup& setup) {
     if (const double secant = (now.straight - before.straight) / (x - x_before); secant > 0) slope = secant;
     double next = x - now.straight / slope;
     const bool inside = next >= low && next <= high, settled = std::abs(next - x) < setup.precision;
-    if (step > 0 && size <= kMatched && (settled || !inside || polishing++ == kMostPolishing)) return {inside && settled ? next : x};
-    if (step > 1 && inside && settled && size < kNearlyMatched && size * size < kForeseen * std::abs(before.residual)) return {next};
+    // The secant's slope is off in proportion to its length, and the last step leaves that share of the residual.
+    const bool trusted = inside && settled && size * std::abs(x - x_before) < kTrustedSecant * setup.precision;
+    if (step > 0 && size <= kMatched && (settled || !inside || polishing++ == kMostPolishing))
+      return {trusted ? next : x};
+    if (step > 1 && trusted && size < kNearlyMatched) return {next};
     if (!inside || (step >= kSecantSteps && step % 2 == 0)) {
       stride *= 2;
-      next = now.residual < 0 ? (high_known ? (x + high) / 2 : std::min(x + stride, high))
-                              : (low_known ? (x + low) / 2 : std::max(x - stride, std::min((x + low) / 2, low + stride / 16)));
+      next = now.residual < 0
+                 ? (high_known ? (x + high) / 2 : std::min(x + stride, high))
+                 : (low_known ? (x + low) / 2 : std::max(x - stride, std::min((x + low) / 2, low + stride / 16)));
       if (!low_known && now.residual > 0 && step >= kSecantSteps) next = low;
     } else if (!(now.residual < 0 ? high_known : low_known)) {
       next = std::clamp(next, x - 4 * stride, x + 4 * stride);

@@ -39,6 +39,7 @@ class Inverter {
 
 // `write` is called once for each row, from any thread.
 void implied_batch(Unknown unknown, const Batch& batch, const std::function<double(std::size_t row)>& quote,
-                   const Settings& settings, bool european, const std::function<void(std::size_t row, const Implied&)>& write);
+                   const Settings& settings, bool european,
+                   const std::function<void(std::size_t row, const Implied&)>& write);
 
 }  // namespace gitamer::detail

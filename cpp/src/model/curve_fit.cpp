@@ -15,7 +15,8 @@ constexpr double kLeastVarianceShare = 1e-7;
 
 // Nodes are even in time. If the vol crowds them in variance to this share, the fit can swing between the checks.
 constexpr double kLeastSpacing = 0.3;
-constexpr int kChunk = 64;  // points checked at a time
+constexpr std::size_t kFewKnots = 8;  // too few to average
+constexpr int kChunk = 64;            // points checked at a time
 
 // Newton's divided differences, expanded into monomials.
 void interpolate(const double* x, int count, double* values) {
@@ -69,9 +70,10 @@ void CurveFitter::cover(const Span& span, int halvings) {
   bool kinked = false;
   const std::size_t cut = span.smooth() ? 0 : place_to_cut(span, kinked);
   const bool resolved = span.smooth() || totals.variance > kLeastVarianceShare * clock_->tick(span.last).variance;
+  // A polynomial through a few steps would swing, and change sign where the curves do not.
   if (resolved && !kinked)
     for (const int terms : kTermsToTry)
-      if (try_fit(span, totals, terms)) return;
+      if ((terms == 2 || span.smooth() || span.last - span.first > kFewKnots) && try_fit(span, totals, terms)) return;
 
   if (span.smooth()) {
     const double middle = (span.from + span.to) / 2;
@@ -86,9 +88,8 @@ void CurveFitter::cover(const Span& span, int halvings) {
 // The tick with the largest step, if it stands out, or else the middle one. `kinked` is set if no polynomial can
 // follow that step.
 std::size_t CurveFitter::place_to_cut(const Span& span, bool& kinked) const {
-  constexpr double kStandsOut = 4;      // times the mean step
-  constexpr double kKinkShare = 0.01;   // of slope change times width, that a fit of full degree still misses
-  constexpr std::size_t kFewKnots = 8;  // below which a mean step says nothing
+  constexpr double kStandsOut = 4;     // times the mean step
+  constexpr double kKinkShare = 0.01;  // of slope change times width, that a fit of full degree still misses
   const auto steps = std::span(steps_).subspan(span.first + 1, span.last - span.first - 1);
   const std::size_t worst = span.first + 1 + (std::ranges::max_element(steps) - steps.begin());
   const double variance = clock_->tick(worst).variance;

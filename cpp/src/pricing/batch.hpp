@@ -19,9 +19,8 @@ struct Batch {
 
 // Reads the batch in blocks, and calls `run` with each block's first index, its rows and which of them are sound.
 // A faulty row throws, or goes to `reject`, as the settings say.
-void for_each_block(
-    const Batch& batch, OnError errors, const std::function<void(std::size_t row, Status)>& reject,
-    const std::function<void(std::size_t first, std::span<const Row>, std::span<std::uint8_t>)>& run);
+void for_each_block(const Batch& batch, OnError errors, const std::function<void(std::size_t row, Status)>& reject,
+                    const std::function<void(std::size_t first, std::span<const Row>, std::span<std::uint8_t>)>& run);
 
 // `write` is called once for each row, from any thread.
 void price_batch(const Batch& batch, const Settings& settings, Extras extras,

@@ -43,7 +43,7 @@ void Bends::cross_segment(const SolvedSegment& solved, double smoothness, bool b
   }
 }
 
-void Bends::cross_drop(const Drop& drop, bool reaches_zero) {
+void Bends::cross_drop(const Drop& drop) {
   if (!drop.any()) return;
   const auto cross = [&](Bend& bend) {
     const double spot = std::exp(bend.x);
@@ -58,11 +58,11 @@ void Bends::cross_drop(const Drop& drop, bool reaches_zero) {
     cross(lowest_);
   else
     lowest_.x -= std::log1p(-drop.proportion);
-  if (reaches_zero && drop.cash > 0) include({std::log(drop.before(0)), 0});
 }
 
-void Bends::sharpen_edges() {
+void Bends::sharpen(const Drop& drop, bool reaches_zero) {
   for (; edges_ > 0; --edges_) bends_[count_ - edges_].variance = 0;
+  if (reaches_zero && drop.cash > 0) add_kink(std::log(drop.before(0)));
 }
 
 Range Bends::curved_range(double deviations) const {

@@ -18,9 +18,10 @@ class Bends {
 
   // Moves to the start of a solved segment, whose edges have been smooth for `smoothness`.
   void cross_segment(const SolvedSegment& solved, double smoothness, bool below_cash);
-  // Moves to just before a drop. The edges of `region` stay as sharp kinks.
-  void cross_drop(const Drop& drop, bool reaches_zero);
-  void sharpen_edges();
+  // Moves to just before a drop.
+  void cross_drop(const Drop& drop);
+  // Once the panels there are laid out, the edges are sharp kinks, and so is the spot that the drop takes to zero.
+  void sharpen(const Drop& drop, bool reaches_zero);
   void add_kink(double x);
   // The value is a line beyond x, on the side given by the sign of `direction`.
   void end_at(double x, double direction) { (direction > 0 ? highest_ : lowest_) = {x, 0}; }
@@ -34,7 +35,7 @@ class Bends {
   double cash_since_main() const { return cash_since_main_; }
 
  private:
-  static constexpr int kKept = 8;  // older ones are wide, and adaptivity finds any that is not
+  static constexpr int kKept = 24;  // older ones are wide, and adaptivity finds any that is not
 
   void add(const Bend& bend);
   void include(const Bend& bend);

@@ -48,7 +48,8 @@ inline constexpr double kTightestWorkingTolerance = 1e-11;
 template <class Attempt>
 bool with_retries(const Effort& effort, Attempt attempt) {
   for (const double factor : {1.0, 7.0, 50.0})
-    if ((factor == 1 || effort.tol / factor >= kTightestWorkingTolerance) && attempt(effort.tightened(factor))) return true;
+    if ((factor == 1 || effort.tol / factor >= kTightestWorkingTolerance) && attempt(effort.tightened(factor)))
+      return true;
   return false;
 }
 

@@ -18,6 +18,14 @@ constexpr double kWindowRelief = 0.3;   // deviations: what lies beyond the wind
 constexpr int kSpaceNodes = 12;         // the cheapest, down to a tolerance of
 constexpr double kTightTolerance = 5e-8;
 
+// An error e in the value moves delta by e over the deviation, which may be tiny.
+double working_tolerance(const Effort& effort, double variance) {
+  constexpr double kAmpleDeviation = 0.03;
+  const double tol = std::min(effort.tol, kLoosestWorkingTolerance);
+  return effort.greeks ? std::min(std::max(tol * std::sqrt(variance) / kAmpleDeviation, kTightestTolerance / 10), tol)
+                       : tol;
+}
+
 // The most that discounting at a negative rate or yield can magnify an error.
 double magnification(const Problem& problem) {
   const double lowest =
@@ -47,24 +55,22 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   solved.effort = effort;
   solved.met = true;
   solved.failed = false;
-  const double tol = std::min(effort.tol, kLoosestWorkingTolerance), cautious_tol = tol / magnification(problem);
+  const double variance = square(problem.market.vol.range(problem.maturity).high) * problem.maturity;
+  const double tol = working_tolerance(effort, variance), cautious_tol = tol / magnification(problem);
   // A put's value is bounded by the strike, but a call's moves with the spot.
   const double exposure = problem.omega > 0 ? std::max(problem.highest_spot / effort.unit, 1.0) : 1;
   const double least_variance = square(kStillShare * cautious_tol);
   solved.least_variance = least_variance / problem.maturity;
-  solved.timeline.build(
-      problem.market,
-      {effort.kernels,
-       problem.maturity,
-       problem.strike,
-       problem.omega,
-       problem.omega * std::log(problem.omega > 0 ? problem.highest_spot : problem.lowest_spot),
-       problem.american,
-       solved.least_variance,
-       {kCurveFitShare * cautious_tol / exposure *
-            (effort.greeks ? gamma_share(square(problem.market.vol.range(problem.maturity).high) * problem.maturity)
-                           : 1),
-        effort.greeks ? kGreekTimeError * tol : kInfinity}});
+  solved.timeline.build(problem.market,
+                        {effort.kernels,
+                         problem.maturity,
+                         problem.strike,
+                         problem.omega,
+                         problem.omega * std::log(problem.omega > 0 ? problem.highest_spot : problem.lowest_spot),
+                         problem.american,
+                         solved.least_variance,
+                         {kCurveFitShare * cautious_tol / exposure * (effort.greeks ? gamma_share(variance) : 1),
+                          effort.greeks ? kGreekTimeError * tol : kInfinity}});
   solved.still = problem.highest_spot == 0 || solved.timeline.variance() <= 2 * least_variance;
   if (solved.still) return;
 

@@ -7,9 +7,9 @@
 namespace gitamer::detail {
 namespace {
 
-constexpr std::size_t kLeastGrid = 12;   // rows: a march costs about as much as this many backward solves
-constexpr std::size_t kMostShared = 3;   // spots that share a backward solve, beyond which it is the cheaper
-constexpr double kLeastStrike = 1e-2;    // of the spot, to which the march's error of 1e-12 is relative
+constexpr std::size_t kLeastGrid = 12;  // rows: a march costs about as much as this many backward solves
+constexpr std::size_t kMostShared = 3;  // spots that share a backward solve, beyond which it is the cheaper
+constexpr double kLeastStrike = 1e-2;   // of the spot, to which the march's error of 1e-12 is relative
 
 }  // namespace
 
@@ -20,12 +20,14 @@ bool find_grids(std::span<const Row> rows, Groups& groups, double tol, std::span
     if (groups[index].size() > kMostShared) continue;
     for (const Row* row : groups[index])
       fits[row - rows.data()] = row->option.style == Style::kEuropean && row->spot > 0 &&
-                                row->option.strike > kLeastStrike * row->spot && row->market.pays_cash_by(row->option.maturity);
+                                row->option.strike > kLeastStrike * row->spot &&
+                                row->market.pays_cash_by(row->option.maturity);
   }
   if (std::ranges::count(fits, 1) < static_cast<std::ptrdiff_t>(kLeastGrid)) return false;
   grids.build(rows, fits, {Sharing::kDensity, tol});
   for (std::size_t index = 0; index < grids.size(); ++index)
-    for (const Row* row : grids[index]) (grids[index].size() < kLeastGrid ? std::span(fits) : wanted)[row - rows.data()] = 0;
+    for (const Row* row : grids[index])
+      (grids[index].size() < kLeastGrid ? std::span(fits) : wanted)[row - rows.data()] = 0;
   grids.build(rows, fits, {Sharing::kDensity, tol});
   return grids.size() > 0;
 }

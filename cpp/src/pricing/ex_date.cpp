@@ -52,7 +52,8 @@ void ExDateStep::from_payoff(const Setup& setup, Bends& bends, SpotFunction& ter
   bends.reset_to_strike();
   bool reaches_zero;
   window_after_drop(reaches_zero);
-  bends.cross_drop(setup.earlier->drop, reaches_zero);
+  bends.cross_drop(setup.earlier->drop);
+  bends.sharpen(setup.earlier->drop, reaches_zero);
   SpotFunction& function = exercises_before() ? held_ : terminal;
   start(reaches_zero, function);
   if (setup.omega > 0) {
@@ -123,11 +124,11 @@ bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const Sol
 
   const double step = std::clamp(std::sqrt(later.segment->totals.variance), kLeastWidth, 1.0) / 4;
   const double anchors[] = {low, std::min(window.low, low - step), high, std::max(window.high, high + step)};
-  bends.cross_drop(setup.earlier->drop, reaches_zero);
+  bends.cross_drop(setup.earlier->drop);
   const bool met = resampler_.run(
       value, {setup.earlier, setup.reach, &bends, setup.basis, setup.effort, setup.deviations, setup.least_spot},
       std::span(sampled, sampled_count), anchors);
-  bends.sharpen_edges();
+  bends.sharpen(setup.earlier->drop, reaches_zero);
 
   SpotFunction& function = exercises_before() ? held_ : terminal;
   start(reaches_zero, function);

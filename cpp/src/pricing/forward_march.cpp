@@ -6,9 +6,9 @@
 namespace gitamer::detail {
 namespace {
 
-constexpr double kDeviations = 8;      // the mass beyond is 1e-15
-constexpr double kSpacing = 0.75;      // deviations: the trapezoid rule errs by exp(-2 pi^2 / spacing^2) = 1e-15
-constexpr double kWidestSpacing = 0.4;  // in ln S: the map itself is singular at a distance of pi
+constexpr double kDeviations = 8;        // the mass beyond is 1e-15
+constexpr double kSpacing = 0.75;        // deviations: the trapezoid rule errs by exp(-2 pi^2 / spacing^2) = 1e-15
+constexpr double kWidestSpacing = 0.4;   // in ln S: the map itself is singular at a distance of pi
 constexpr double kAsGoodAsZero = 1e-14;  // of the cash paid; the mass below it joins the atom
 constexpr double kMostSources = 1e6;
 constexpr double kTransformError = 1e-15;
@@ -30,7 +30,8 @@ void ForwardMarch::start(const Kernels& kernels, const Market& market, double sp
 }
 
 void ForwardMarch::advance(double time) {
-  for (; next_dividend_ < market_.dividends.size() && market_.dividends[next_dividend_].time <= time; ++next_dividend_) {
+  for (; next_dividend_ < market_.dividends.size() && market_.dividends[next_dividend_].time <= time;
+       ++next_dividend_) {
     const ExDate& date = market_.dividends[next_dividend_];
     diffuse(date.time);
     scale_ *= 1 - date.proportion;
@@ -60,7 +61,8 @@ void ForwardMarch::diffuse(double to) {
 // Folds the map into new sources, in units of `scale_`. False if that would take too many.
 bool ForwardMarch::resample(double next_variance) {
   const double cash = cash_ / scale_, least = kAsGoodAsZero * cash;
-  const double low = std::log(std::max(std::exp(lowest_) - cash, least)), high = std::log(std::max(std::exp(highest_) - cash, least));
+  const double low = std::log(std::max(std::exp(lowest_) - cash, least)),
+               high = std::log(std::max(std::exp(highest_) - cash, least));
   std::vector<double> z, x, weight;
   if (variance_ == 0) {
     for (std::size_t j = 0; j < weight_.size(); ++j)
@@ -111,7 +113,8 @@ void ForwardMarch::log_density(std::span<const double> x, double* out, GaussTran
 void ForwardMarch::pdf(std::span<const double> spots, double* out, GaussTransform& transform) const {
   std::vector<double> x(spots.size());
   const auto inside = [](double spot) { return spot > 0 && spot < kInfinity; };
-  std::ranges::transform(spots, x.begin(), [&](double spot) { return inside(spot) ? std::log(spot + cash_) - std::log(scale_) : 0; });
+  std::ranges::transform(spots, x.begin(),
+                         [&](double spot) { return inside(spot) ? std::log(spot + cash_) - std::log(scale_) : 0; });
   log_density(x, out, transform);
   for (std::size_t i = 0; i < spots.size(); ++i) out[i] = inside(spots[i]) ? out[i] / (spots[i] + cash_) : 0;
 }

@@ -44,7 +44,7 @@ class ForwardMarch {
   std::vector<double> log_forward_, forward_, weight_;
   double variance_ = 0, total_variance_ = 0;
   double scale_ = 1, cash_ = 0, atom_ = 0;  // a, b, and the mass that was at zero before them
-  double lowest_ = 0, highest_ = 0;        // ln(S before the map), beyond which there is no mass
+  double lowest_ = 0, highest_ = 0;         // ln(S before the map), beyond which there is no mass
   bool exact_ = true;
 };
 

@@ -34,7 +34,8 @@ std::uint64_t hash(const Key& key) {
   const auto mix = [&](std::uint64_t bits) { sum = (std::rotl(sum, 29) ^ bits) * kGoldenRatio; };
   for (const double number : {key.contract, key.maturity, key.size, key.rate.level, key.yield.level, key.vol.level})
     mix(std::bit_cast<std::uint64_t>(number + 0.0));
-  for (const void* pointer : std::initializer_list<const void*>{key.rate.shape, key.yield.shape, key.vol.shape, key.dividends})
+  for (const void* pointer :
+       std::initializer_list<const void*>{key.rate.shape, key.yield.shape, key.vol.shape, key.dividends})
     mix(reinterpret_cast<std::uintptr_t>(pointer));
   return sum >> 32;
 }
@@ -54,7 +55,8 @@ void Groups::build(std::span<const Row> rows, std::span<const std::uint8_t> want
     if (rule.largest > 1 && !stands_alone(rows[i], rule.tol)) {
       const Key key = key_of(rows[i], rule.sharing);
       std::size_t slot = hash(key) & mask;
-      while (table_[slot] != kNone && key_of(rows[leaders_[table_[slot]]], rule.sharing) != key) slot = (slot + 1) & mask;
+      while (table_[slot] != kNone && key_of(rows[leaders_[table_[slot]]], rule.sharing) != key)
+        slot = (slot + 1) & mask;
       group = &table_[slot];
     }
     if (*group == kNone || starts_[*group + 2] == rule.largest) {

@@ -16,7 +16,7 @@ constexpr double kWidth = 0.45, kTightWidth = 0.36;
 constexpr double kQuadratureShare = 0.1, kTransformShare = 0.01;
 constexpr double kSlopeWeight = 0.02;  // a tangent has 50 times the tolerance
 // The share of an oscillating error that a smooth density leaves, and the deviations over which it is not smooth.
-constexpr double kSmoothShare = 0.03, kRoughShare = 0.15, kDensityWidth = 12;
+constexpr double kSmoothShare = 0.04, kRoughShare = 0.4, kDensityWidth = 12;
 
 }  // namespace
 

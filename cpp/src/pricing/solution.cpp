@@ -52,7 +52,8 @@ Region region_at(const Solved& solved, double time, Side side) {
   clock.set(solved.problem.market, time, segment.segment->end, solved.least_variance);
   const double age = std::min(clock.whole().variance, segment.segment->totals.variance);
   const auto panel = std::ranges::lower_bound(segment.panels, age, {}, &TimePanel::end);
-  return panel != segment.panels.end() && panel->begin < age ? panel->region_at(coordinate_at(panel->map, age)) : Region{};
+  return panel != segment.panels.end() && panel->begin < age ? panel->region_at(coordinate_at(panel->map, age))
+                                                             : Region{};
 }
 
 }  // namespace
@@ -81,10 +82,12 @@ Solution::Solution(const Option& option, const Model& model, const Settings& set
   if (option.style == Style::kAmerican) {
     state->met = solve_for_all_spots(problem, effort, state->european);
     problem.american = true;
-    effort.tol = std::min(effort.tol, kBoundaryTolerance);
   }
   effort.greeks = true;
-  state->met &= solve_for_all_spots(problem, effort, state->solved);
+  const bool finer = problem.american && effort.tol > kBoundaryTolerance;
+  state->met &=
+      (finer && solve_for_all_spots(problem, effort.tightened(effort.tol / kBoundaryTolerance), state->solved)) ||
+      solve_for_all_spots(problem, effort, state->solved);
 }
 
 Status Solution::status() const { return state_->met ? Status::kOk : Status::kToleranceNotMet; }
@@ -95,7 +98,8 @@ std::vector<Result> Solution::price(std::span<const double> spots, bool greeks) 
   std::vector<Result> results(spots.size());
   std::vector<std::size_t> order;
   for (std::size_t i = 0; i < spots.size(); ++i) {
-    if (!(spots[i] >= 0 && spots[i] < kInfinity)) throw InputError(complaint("spot", "finite and not negative", spots[i], i));
+    if (!(spots[i] >= 0 && spots[i] < kInfinity))
+      throw InputError(complaint("spot", "finite and not negative", spots[i], i));
     if (state.has_time_value() && spots[i] <= kHighestSpot * strike) {
       order.push_back(i);
       continue;
@@ -124,14 +128,16 @@ std::vector<Result> Solution::price(std::span<const double> spots, bool greeks) 
 
 Interval Solution::exercise_region(double time, Side side) const {
   const State& state = *state_;
-  if (!(time >= 0 && time <= state.option.maturity)) throw InputError(complaint("time", "from 0 to the maturity", time));
+  if (!(time >= 0 && time <= state.option.maturity))
+    throw InputError(complaint("time", "from 0 to the maturity", time));
   if (state.option.style == Style::kEuropean || state.solved.failed) return {};
   if (!state.has_time_value() || state.solved.still)
     throw InputError("an exercise region needs a strike, a maturity and a vol above zero");
   const Region region = region_at(state.solved, time, side);
   if (region.empty()) return {};
   const double omega = state.solved.problem.omega, strike = state.option.strike;
-  const auto [lower, upper] = std::minmax({strike * std::exp(omega * std::max(region.depth[0], 0.0)), strike * std::exp(omega * region.far_of(0))});
+  const auto [lower, upper] = std::minmax(
+      {strike * std::exp(omega * std::max(region.depth[0], 0.0)), strike * std::exp(omega * region.far_of(0))});
   return {lower, upper};
 }
 

@@ -1,0 +1,138 @@
+"""Speed and accuracy beside QuantLib, in one run. U is one price by its fastest American engine."""
+
+import argparse
+import resource
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import gitamer as gm
+import peers
+from draws import Case, build
+from workloads import alo_portfolio, fastest, index_chain, reference_set
+
+ALO, LISTED = alo_portfolio(), reference_set("listed")
+SAMPLE = ALO[::23]  # for the unit and the slow peers; 23 shares no factor with the grid
+UNIT = peers.pricer(SAMPLE, peers.fixed_point("fast"))
+Points = dict[str, list[tuple[float, float]]]  # (time in U, RMSE) by engine
+
+
+def in_units(work: Callable[[], object], rows: int) -> float:
+    spent, unit = fastest(work, UNIT)
+    return spent / rows / (unit / len(SAMPLE))
+
+
+def frontier(title: str, cases: list[Case], exact: Any, engines: dict[str, list[tuple[peers.Engine, int]]]) -> Points:
+    print(f"\n{title}\n{'':34}{'U a price':>10}{'RMSE':>10}")
+    points: Points = {}
+
+    def add(name: str, detail: str, work: Callable[[], Any], expected: Any) -> None:
+        point = in_units(work, len(expected)), float(np.sqrt(np.mean((work() - expected) ** 2)))
+        points.setdefault(name, []).append(point)
+        print(f"  {name + detail:32}{point[0]:10.3f}{point[1]:10.1e}")
+
+    def ours(tol: float, batch: tuple[gm.Option, gm.Model] = build(cases)) -> Any:
+        return gm.price(*batch, tol=tol, threads=1).price
+
+    for tol in (3e-5, 1e-5, 1e-6, 1e-7):
+        add("gitamer", f", tol {tol:g}", partial(ours, tol), exact)
+    for name, variants in engines.items():
+        for engine, stride in variants:
+            add(
+                name, "" if stride == 1 else f" (1 in {stride})", peers.pricer(cases[::stride], engine), exact[::stride]
+            )
+    return points
+
+
+def extras() -> None:
+    option, model = build(LISTED)
+    quotes, price = gm.price(option, model).price, partial(gm.price, option, model, threads=1)
+    plain, greeks, vols = fastest(
+        price, partial(price, greeks=True), partial(gm.implied_vol, option, model, quotes, threads=1), seconds=3
+    )
+    print(f"\nlisted set: all Greeks {greeks / plain:.2f} prices, implied volatility {vols / plain:.2f} prices")
+
+    option, model = index_chain()
+    quotes = gm.price(option, model).price
+
+    def chain() -> None:
+        vols = gm.implied_vol(option, model, quotes, threads=2).vol
+        gm.price(option, model.replace(vol=vols), threads=2, greeks=True, errors="nan")
+
+    print(
+        f"chain of {quotes.size}, volatilities and Greeks, 2 threads: {in_units(chain, quotes.size):.2f} U a contract"
+    )
+    one, two = fastest(*(partial(gm.price, option, model, threads=count) for count in (1, 2)), seconds=4)
+    print(f"two threads against one: {one / two:.2f} times")
+
+    expired, flat = gm.Option("put", 100.0, 0.0), gm.Model(100.0, 0.05, 0.2)
+    print(f"scalar call overhead: {in_units(lambda: [gm.price(expired, flat) for _ in range(500)], 500):.2f} U")
+    ladder = model.replace(vol=0.2, spot=np.linspace(300, 600, 8000))
+    shared = in_units(partial(gm.price, gm.Option("put", 450, 1), ladder, threads=1), 8000)
+    print(f"shared boundary, 8,000 spots with 4 dividends: {shared:.4f} U a price")
+
+
+def scaling() -> None:
+    print("\nU a price against dividends, over two years")
+    option, vols = gm.Option([["put"], ["call"]], 100, 2), np.linspace(0.2, 0.3, 5)
+    for count in (1, 3, 10, 30, 100):
+        dividends = gm.Dividends(cash=[(2 * (i + 0.5) / count, 4 / count) for i in range(count)])
+        print(
+            f"{count:8}{in_units(partial(gm.price, option, gm.Model(100, 0.05, vols, 0, dividends), threads=1), 10):8.1f}"
+        )
+
+    days, puts = np.arange(1, 731) / 365, gm.Option("put", 100, 2 - 1e-9 * np.arange(50))
+    daily = gm.Model(100, gm.Curve.piecewise(days, 0.03 + 0.01 * days), gm.Curve.piecewise(days, 0.3 - 0.03 * days))
+    stepped, flat = fastest(
+        *(partial(gm.price, puts, model, threads=1) for model in (daily, gm.Model(100, 0.04, 0.27)))
+    )
+    print(f"daily rate and volatility curves over two years: {stepped / flat:.1f} flat prices")
+
+    print("U a price against rows, 2 threads")
+    for copies in (1, 3, 10):
+        print(f"{7200 * copies:8}{in_units(partial(gm.price, *index_chain(copies), threads=2), 7200 * copies):8.2f}")
+    print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB, with QuantLib's objects")
+
+
+def draw(panels: dict[str, Points], path: Path) -> None:
+    import matplotlib.pyplot as plt
+
+    figure, grid = plt.subplots(1, len(panels), figsize=(10, 4), layout="constrained")
+    for axes, (title, points) in zip(grid, panels.items(), strict=True):
+        for name, pairs in points.items():
+            axes.loglog(*zip(*pairs, strict=True), "o-", label=name)
+        axes.set(title=title, xlabel="time a price (U)", ylabel="RMSE, strike near 100")
+        axes.legend(frameon=False)
+    figure.savefig(path, dpi=100)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--plot", type=Path, help="draw error against time to this file")
+    flags = parser.parse_args()
+    print(f"U = {1e6 * fastest(UNIT)[0] / len(SAMPLE):.1f} microseconds; instruction set {gm.instruction_sets()[-1]}")
+    alo_exact = np.array(peers.pricer(ALO, peers.fixed_point("highPrecision"))())
+    alo_peers = {
+        "QuantLib fast, accurate": [(peers.fixed_point("fast"), 1), (peers.fixed_point("accurate"), 1)],
+        "QuantLib tree": [(peers.tree(steps), 23) for steps in (100, 1000)],
+    }
+    grids = {"QuantLib finite diff.": [(peers.finite_differences(points), 1) for points in (100, 400)]}
+    panels = {
+        "No discrete dividends": frontier(
+            "ALO portfolio, against QuantLib's high precision", ALO, alo_exact, alo_peers
+        ),
+        "Cash dividends": frontier(
+            "listed set, against the oracle", LISTED, np.array([c["price"] for c in LISTED]), grids
+        ),
+    }
+    extras()
+    scaling()
+    if flags.plot:
+        draw(panels, flags.plot)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,49 @@
+"""QuantLib's engines, on cases in the format of tests/data with flat parameters and whole days."""
+
+from collections.abc import Callable
+from typing import Any
+
+import QuantLib as ql
+
+from draws import Case
+
+TODAY = ql.Date(2, 1, 2024)
+Engine = Callable[[Any, Any], Any]  # from a process and a dividend schedule
+
+
+def fixed_point(scheme: str) -> Engine:
+    return lambda process, _: ql.QdFpAmericanEngine(process, getattr(ql.QdFpAmericanEngine, f"{scheme}Scheme")())
+
+
+def tree(steps: int) -> Engine:
+    return lambda process, _: ql.BinomialVanillaEngine(process, "crr", steps)
+
+
+def finite_differences(points: int) -> Engine:
+    return lambda process, dividends: ql.FdBlackScholesVanillaEngine(process, dividends, points, points)
+
+
+def pricer(cases: list[Case], engine: Engine) -> Callable[[], list[float]]:
+    """Builds every object up front, so that a call times the engine alone."""
+    ql.Settings.instance().evaluationDate = TODAY
+    count, options = ql.Actual365Fixed(), []
+    for case in cases:
+        process = ql.BlackScholesMertonProcess(
+            ql.QuoteHandle(ql.SimpleQuote(case["spot"])),
+            ql.YieldTermStructureHandle(ql.FlatForward(TODAY, case["dividend_yield"], count)),
+            ql.YieldTermStructureHandle(ql.FlatForward(TODAY, case["rate"], count)),
+            ql.BlackVolTermStructureHandle(ql.BlackConstantVol(TODAY, ql.NullCalendar(), case["vol"], count)),
+        )
+        cash = case.get("cash", [])
+        dividends = ql.DividendVector([TODAY + round(365 * time) for time, _ in cash], [amount for _, amount in cash])
+        payoff = ql.PlainVanillaPayoff(ql.Option.Put if case["kind"] == "put" else ql.Option.Call, case["strike"])
+        option = ql.VanillaOption(payoff, ql.AmericanExercise(TODAY, TODAY + round(365 * case["maturity"])))
+        option.setPricingEngine(engine(process, dividends))
+        options.append(option)
+
+    def run() -> list[float]:
+        for option in options:
+            option.recalculate()
+        return [option.NPV() for option in options]
+
+    return run

@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.20)
+project(example LANGUAGES CXX)
+
+find_package(gitamer REQUIRED)
+add_executable(example main.cpp)
+target_link_libraries(example PRIVATE gitamer::gitamer)
