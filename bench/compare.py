@@ -62,9 +62,7 @@ def extras() -> None:
         vols = gm.implied_vol(option, model, quotes, threads=2).vol
         gm.price(option, model.replace(vol=vols), threads=2, greeks=True, errors="nan")
 
-    print(
-        f"chain of {quotes.size}, volatilities and Greeks, 2 threads: {in_units(chain, quotes.size):.2f} U a contract"
-    )
+    print(f"chain of {quotes.size}, vols and Greeks, 2 threads: {in_units(chain, quotes.size):.2f} U a contract")
     one, two = fastest(*(partial(gm.price, option, model, threads=count) for count in (1, 2)), seconds=4)
     print(f"two threads against one: {one / two:.2f} times")
 

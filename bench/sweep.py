@@ -30,7 +30,7 @@ def faults(cases: list[Case], tol: float, compared: int) -> dict[str, Any]:
     option, model = build(cases)
     result = gm.price(option, model, tol=tol)
     european = gm.price(option.replace(style="european"), model, tol=tol).price
-    allowed = tol * np.where(option.strike > 0, option.strike, model.spot)
+    allowed: Any = np.multiply(tol, np.where(option.strike > 0, option.strike, model.spot))
     payoff = np.where(option.kind == "call", 1, -1) * (model.spot - option.strike)
     floor = np.where(option.style == "american", np.maximum(payoff, european), 0)
     ok = result.status == gm.Status.OK

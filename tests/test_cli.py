@@ -38,7 +38,7 @@ def test_json_with_curves_and_extras(capsys):
     [
         ("--vol -0.3", "vol must be"),
         ("--cash 7", "TIME:VALUE"),
-        ("--rate 5%", "fraction"),
+        ("--rate five", "fraction"),
         ("--rate 2:0,1:0", "sorted"),
     ],
 )

@@ -53,7 +53,7 @@ def test_bad_row_is_named_or_left_out(field, bad):
         (lambda: gm.Curve.from_discount_factors([1], [0]), "positive"),
         (lambda: gm.Curve.from_function(lambda _: math.nan), "finite"),
         (lambda: gm.Option("put", [100, "x"], 1), "strike .* 'x' in row 1"),
-        (lambda: gm.Option("put", 100, np.datetime64("2025-01-01")), "maturity"),
+        (lambda: gm.price(OPTION.replace(maturity="2025-01-01"), MODEL), "maturity holds dates"),
         (lambda: MODEL.replace(dividends=[(0.1, 1)]), "Dividends"),
         (lambda: gm.price(*with_field("vol", gm.Curve.piecewise([0.5, 1], [0.2, -0.1]))), "vol .* got -0.1"),
         (lambda: gm.price(*with_field("vol", None)), "vol must be given"),

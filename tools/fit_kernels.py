@@ -10,7 +10,7 @@ def mills(d: mp.mpf) -> mp.mpf:
     return mp.ncdf(-d) / mp.npdf(d)
 
 
-def fit_mills(degree: int, points: int = 120, sweeps: int = 12) -> tuple[list, list, mp.mpf]:
+def fit_mills(degree: int, points: int = 120, sweeps: int = 12) -> tuple[list[mp.mpf], list[mp.mpf], mp.mpf]:
     """Rational fit of Mills' ratio by reweighted least squares.
 
     The relative error is weighted by 1 / (1 + d^2)^2: the density damps it far out.
@@ -34,7 +34,7 @@ def fit_mills(degree: int, points: int = 120, sweeps: int = 12) -> tuple[list, l
     return top, bottom, max(errors)
 
 
-def show(name: str, coefficients: list) -> None:
+def show(name: str, coefficients: list[mp.mpf]) -> None:
     print(f"{name} = {{{', '.join(repr(float(c)) for c in coefficients)}}};")
 
 

@@ -5,9 +5,12 @@ from gitamer._bootstrap import bootstrap_vol
 from gitamer._borrow import implied_borrow
 from gitamer._contract import Model, Option
 from gitamer._curve import Curve
+from gitamer._dates import Valuation
 from gitamer._density import Density, density
 from gitamer._dividends import Dividends
 from gitamer._errors import InputError, LimitError, Status
+from gitamer._format import FileFormat
+from gitamer._frames import analyze_chain, price_book
 from gitamer._gauss import gauss_transform
 from gitamer._implied import deamericanize, implied_strike, implied_vol
 from gitamer._local_vol import LocalVol, local_vol
@@ -23,6 +26,7 @@ __all__ = [
     "Deamericanized",
     "Density",
     "Dividends",
+    "FileFormat",
     "ImpliedBorrow",
     "ImpliedStrike",
     "ImpliedVol",
@@ -36,6 +40,8 @@ __all__ = [
     "Settings",
     "Solution",
     "Status",
+    "Valuation",
+    "analyze_chain",
     "bootstrap_vol",
     "deamericanize",
     "density",
@@ -47,6 +53,7 @@ __all__ = [
     "local_vol",
     "plot",
     "price",
+    "price_book",
     "solve",
 ]
 

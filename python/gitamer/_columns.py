@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gitamer._curve import Curve
+from gitamer._dates import Valuation
 from gitamer._dividends import Dividends
 from gitamer._errors import InputError
 from gitamer._numbers import as_float, frozen
@@ -44,19 +45,19 @@ def _code(label: object, codes: dict[str, int]) -> int:
     return codes.get(text.strip().lower(), UNKNOWN) if isinstance(text, str) else UNKNOWN
 
 
-def term_field(field: str, value: Any) -> Field:
+def term_field(field: str, value: Any, valuation: Valuation | None) -> Field:
     """A rate, yield or volatility: numbers, a curve or function, or one of those for each row."""
     if type(value) is float:
         return value, value
     if callable(value):
         curve = _as_curve(field, value)
-        return curve, curve._native
+        return curve, curve._in_years(valuation)._native
     try:
         numbers = frozen(field, value)
     except InputError:
         if not any(map(callable, np.asarray(value, dtype=object).flat)):
             raise
-        return _choices(value, lambda item: _as_curve(field, item))
+        return _choices(value, lambda item: _as_curve(field, item), valuation)
     return numbers, numbers
 
 
@@ -66,14 +67,14 @@ def _as_curve(field: str, value: Any) -> Curve:
     return Curve.from_function(value) if callable(value) else Curve.exponential(0.0, 0.0, as_float(field, value))
 
 
-def dividends_field(value: object) -> Field:
+def dividends_field(value: object, valuation: Valuation | None) -> Field:
     if value is None:
         return None, None
     if isinstance(value, Dividends):
-        return value, value._native
+        return value, value._in_years(valuation)._native
     if isinstance(value, list | tuple) and not value:
         return None, None
-    return _choices(value, _as_dividends)
+    return _choices(value, _as_dividends, valuation)
 
 
 def _as_dividends(value: object) -> Dividends:
@@ -82,7 +83,7 @@ def _as_dividends(value: object) -> Dividends:
     return value or Dividends()
 
 
-def _choices(value: object, convert: Callable[[Any], Curve | Dividends]) -> Field:
+def _choices(value: object, convert: Callable[[Any], Curve | Dividends], valuation: Valuation | None) -> Field:
     """Equal objects become one, so that their rows can share a solve."""
     items = np.array(value, dtype=object)
     distinct: dict[Curve | Dividends, int] = {}
@@ -94,10 +95,10 @@ def _choices(value: object, convert: Callable[[Any], Curve | Dividends]) -> Fiel
     objects = np.empty(len(distinct), dtype=object)
     objects[:] = list(distinct)
     if not items.ndim:
-        return objects[0], objects[0]._native
+        return objects[0], objects[0]._in_years(valuation)._native
     shown = objects[indices]
     shown.flags.writeable = False
-    return shown, Choices(tuple(item._native for item in distinct), indices)
+    return shown, Choices(tuple(item._in_years(valuation)._native for item in distinct), indices)
 
 
 def shape_of(column: object) -> tuple[int, ...]:

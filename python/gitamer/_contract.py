@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gitamer._columns import UNKNOWN, Choices, broadcast, dividends_field, label_field, term_field
+from gitamer._dates import Valuation, When, is_dated, required
 from gitamer._dividends import Dividends
 from gitamer._errors import InputError
 from gitamer._frozen import Frozen
@@ -23,23 +24,38 @@ _PER_ROW = frozenset({np.ndarray, Choices})
 
 
 class Option(Frozen):
-    """A "put" or "call", "american" or "european", with its maturity in years. Any field may be an array."""
+    """A "put" or "call", "american" or "european", maturing in years or on a date. Any field may be an array."""
 
-    __slots__ = ("_columns", "kind", "maturity", "strike", "style")
+    __slots__ = ("_columns", "_dated", "kind", "maturity", "strike", "style")
     _fields = ("kind", "strike", "maturity", "style")
     kind: Any
     strike: Numbers
     maturity: Numbers
     style: Any
+    _dated: bool
     _columns: tuple[Any, ...]
 
     def __init__(
-        self, kind: ArrayLike, strike: ArrayLike | None, maturity: ArrayLike, style: ArrayLike = "american"
+        self,
+        kind: ArrayLike,
+        strike: ArrayLike | None,
+        maturity: ArrayLike | When | Sequence[When],
+        style: ArrayLike = "american",
     ) -> None:
         kind, kinds = label_field(kind, _KINDS)
         style, styles = label_field(style, _STYLES)
-        strike, maturity = frozen("strike", strike), frozen("maturity", maturity)
+        strike = frozen("strike", strike)
+        if dated := is_dated(maturity):
+            maturity = np.array(maturity)
+            maturity.flags.writeable = False
+        else:
+            maturity = frozen("maturity", maturity)
+        self._set(_dated=dated)
         self._set(kind=kind, strike=strike, maturity=maturity, style=style, _columns=(kinds, styles, strike, maturity))
+
+    def in_years(self, valuation: Valuation | None) -> "Option":
+        """The same option, with any dates turned into years."""
+        return self.replace(maturity=required(valuation, "maturity").years(self.maturity)) if self._dated else self
 
 
 class Model(Frozen):
@@ -47,15 +63,17 @@ class Model(Frozen):
 
     Any number may be an array. A `Curve` or a function of time can stand for `rate`, `vol` and `dividend_yield`.
     A curve or a schedule serves all rows, or a sequence holds one for each.
+    Dates, here or in an option, are measured from `valuation`: a date, a timestamp or a `Valuation`.
     """
 
-    __slots__ = ("_columns", "dividend_yield", "dividends", "rate", "spot", "vol")
-    _fields = ("spot", "rate", "vol", "dividend_yield", "dividends")
+    __slots__ = ("_columns", "dividend_yield", "dividends", "rate", "spot", "valuation", "vol")
+    _fields = ("spot", "rate", "vol", "dividend_yield", "dividends", "valuation")
     spot: Numbers
     rate: Any
     vol: Any
     dividend_yield: Any
     dividends: Any
+    valuation: Valuation | None
     _columns: tuple[Any, ...]
 
     def __init__(
@@ -65,14 +83,30 @@ class Model(Frozen):
         vol: Term | None = None,
         dividend_yield: Term = 0.0,
         dividends: Dividends | Sequence[Dividends | None] | None = None,
+        valuation: Valuation | When | None = None,
     ) -> None:
+        if not isinstance(valuation, Valuation | None):
+            valuation = Valuation(valuation)
+        self._set(valuation=valuation)
         spot = frozen("spot", spot)
-        rate, rates = term_field("rate", rate)
-        vol, vols = (None, math.nan) if vol is None else term_field("vol", vol)
-        dividend_yield, yields = term_field("dividend_yield", dividend_yield)
-        dividends, schedules = dividends_field(dividends)
+        rate, rates = term_field("rate", rate, valuation)
+        vol, vols = (None, math.nan) if vol is None else term_field("vol", vol, valuation)
+        dividend_yield, yields = term_field("dividend_yield", dividend_yield, valuation)
+        dividends, schedules = dividends_field(dividends, valuation)
         columns = (spot, rates, yields, vols, schedules)
         self._set(spot=spot, rate=rate, vol=vol, dividend_yield=dividend_yield, dividends=dividends, _columns=columns)
+
+    def in_years(self) -> "Model":
+        """The same model, with any dates in its curves and dividends turned into years."""
+
+        def convert(value: Any) -> Any:
+            if isinstance(value, np.ndarray) and value.dtype == object:
+                return np.frompyfunc(convert, 1, 1)(value)
+            return value._in_years(self.valuation) if isinstance(value, Frozen) else value  # type: ignore[attr-defined]
+
+        return self.replace(
+            **{name: convert(getattr(self, name)) for name in ("rate", "vol", "dividend_yield", "dividends")}
+        )
 
 
 def table(
@@ -85,6 +119,7 @@ def table(
         raise InputError(f"errors must be 'raise' or 'nan', got {errors!r}")
     if model.vol is None and needs_vol:
         raise InputError("vol must be given in the model, got None")
+    option = option.in_years(model.valuation)
     shape: tuple[int, ...] = ()
     columns = (*option._columns, *model._columns, *extra.values())
     if not _PER_ROW.isdisjoint(map(type, columns)):
@@ -112,5 +147,6 @@ def single_row(option: Option, model: Model, caller: str) -> tuple[Any, ...]:
 
 def ex_dates(model: Model, maturity: float) -> Floats:
     """The times of the dividends that count, in a model of one row."""
+    model = model.in_years()
     payments = (*model.dividends.cash, *model.dividends.proportional) if model.dividends else ()
     return np.unique(np.array([time for time, size in payments if size > 0 and 0 < time <= maturity], dtype=float))

@@ -1,22 +1,28 @@
 """Rates, yields and volatilities that change with time."""
 
-from collections.abc import Callable
-from typing import Any, NoReturn, Self
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gitamer import _core
+from gitamer._dates import Valuation, When, as_texts, is_dated, required
 from gitamer._errors import InputError
 from gitamer._frozen import Frozen
 from gitamer._numbers import Floats, Numbers, as_array, as_float, as_vector, require, unwrap
 from gitamer._sampling import sample
 
+Times: TypeAlias = ArrayLike | Sequence[When]
+
 _DEFAULT_HORIZON = 30.0  # years: beyond any listed option
 
 
 class Curve(Frozen):
-    """An instantaneous value against time in years. Make one with a class method; call it to read it."""
+    """An instantaneous value against time in years. Make one with a class method; call it to read it.
+
+    Knots may be dates instead, which a model's valuation turns into years.
+    """
 
     __slots__ = ("_form", "_hash", "_native", "_parameters")
     _form: str
@@ -34,13 +40,40 @@ class Curve(Frozen):
         return curve
 
     @classmethod
-    def piecewise(cls, times: ArrayLike, values: ArrayLike) -> Self:
+    def _dated(cls, method: str, times: Any, values: ArrayLike) -> Self:
+        stamps, knots = as_texts("curve times", np.ravel(times)), _knots("curve values", values)
+        if len(stamps) != len(knots):
+            raise InputError(f"a curve needs as many values as times, got {len(stamps)} times and {len(knots)} values")
+        return cls._make("dated", method, stamps, knots)
+
+    def _in_years(self, valuation: Valuation | None) -> "Curve":
+        if self._form != "dated":
+            return self
+        method, stamps, values = self._parameters
+        times, values = required(valuation, "a curve").years(stamps), np.array(values)
+        require("curve times", "sorted in increasing order", times, np.diff(times, prepend=-np.inf) >= 0)
+        ahead = times > 0
+        if method == "linear":
+            return Curve.linear([0, *times[ahead]], [np.interp(0, times, values), *values[ahead]])
+        if not ahead.any():
+            raise InputError(f"a curve needs a date after the valuation, and ends on {stamps[-1]}")
+        if method == "from_discount_factors" and not ahead.all():
+            values = values / np.exp(np.interp(0, times, np.log(values)))
+        curve: Curve = getattr(Curve, method)(times[ahead], values[ahead])
+        return curve
+
+    @classmethod
+    def piecewise(cls, times: Times, values: ArrayLike) -> Self:
         """`values[i]` holds up to `times[i]`, and the last one after it."""
+        if is_dated(times):
+            return cls._dated("piecewise", times, values)
         return cls._make("piecewise", _knots("curve times", times), _knots("curve values", values))
 
     @classmethod
-    def linear(cls, times: ArrayLike, values: ArrayLike) -> Self:
+    def linear(cls, times: Times, values: ArrayLike) -> Self:
         """Straight lines through the points, flat before the first and after the last. A repeated time is a step."""
+        if is_dated(times):
+            return cls._dated("linear", times, values)
         return cls._make("linear", _knots("curve times", times), _knots("curve values", values))
 
     @classmethod
@@ -51,14 +84,18 @@ class Curve(Frozen):
         )
 
     @classmethod
-    def from_zero_rates(cls, times: ArrayLike, rates: ArrayLike) -> Self:
+    def from_zero_rates(cls, times: Times, rates: ArrayLike) -> Self:
         """Flat forward rates that reproduce continuously compounded zero rates."""
+        if is_dated(times):
+            return cls._dated("from_zero_rates", times, rates)
         times, rates = _quotes("zero rates", times, rates)
         return cls.piecewise(times, _forwards(times, rates * times))
 
     @classmethod
-    def from_discount_factors(cls, times: ArrayLike, factors: ArrayLike) -> Self:
+    def from_discount_factors(cls, times: Times, factors: ArrayLike) -> Self:
         """Flat forward rates that reproduce discount factors. A first factor of 1 at time 0 is allowed."""
+        if is_dated(times):
+            return cls._dated("from_discount_factors", times, factors)
         times, factors = as_vector("curve times", times), as_vector("discount factors", factors)
         require("discount factors", "positive", factors, factors > 0)
         today = int(times.size > 1 and factors.size > 1 and times[0] == 0 and factors[0] == 1)
@@ -66,8 +103,10 @@ class Curve(Frozen):
         return cls.piecewise(times, _forwards(times, -np.log(factors)))
 
     @classmethod
-    def from_term_vols(cls, times: ArrayLike, vols: ArrayLike) -> Self:
+    def from_term_vols(cls, times: Times, vols: ArrayLike) -> Self:
         """Flat forward volatilities that reproduce the total variance to each time."""
+        if is_dated(times):
+            return cls._dated("from_term_vols", times, vols)
         times, vols = _quotes("term vols", times, vols)
         require("term vols", "zero or more", vols, vols >= 0)
         variance = vols**2 * times
@@ -89,7 +128,7 @@ class Curve(Frozen):
         return cls.linear(*sample(function, as_float("horizon", horizon)))
 
     def __call__(self, time: ArrayLike) -> Numbers:
-        return unwrap(self._native.at(as_array("time", time)))
+        return unwrap(self._in_years(None)._native.at(as_array("time", time)))
 
     def replace(self, **changes: Any) -> NoReturn:
         raise TypeError("a Curve has no fields to replace; make a new one")
@@ -99,7 +138,7 @@ class Curve(Frozen):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         form, parameters = state["form"], state["parameters"]
-        native = getattr(_core.Curve, form)(*parameters)
+        native = None if form == "dated" else getattr(_core.Curve, form)(*parameters)
         self._set(_form=form, _parameters=parameters, _native=native, _hash=hash(parameters))
 
     def __eq__(self, other: object) -> bool:
@@ -109,15 +148,16 @@ class Curve(Frozen):
         return self._hash
 
     def __repr__(self) -> str:
-        shown = (np.array2string(np.array(part), separator=", ", threshold=8) for part in self._parameters)
-        return f"Curve.{self._form}({', '.join(shown)})"
+        form, *parts = self._parameters if self._form == "dated" else (self._form, *self._parameters)
+        shown = (np.array2string(np.array(part), separator=", ", threshold=8) for part in parts)
+        return f"Curve.{form}({', '.join(shown)})"
 
 
-def _knots(field: str, values: ArrayLike) -> tuple[float, ...]:
+def _knots(field: str, values: object) -> tuple[float, ...]:
     return tuple(as_vector(field, values).tolist())
 
 
-def _quotes(field: str, times: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
+def _quotes(field: str, times: object, values: ArrayLike) -> tuple[Floats, Floats]:
     times, values = as_vector("curve times", times), as_vector(field, values)
     if times.size != values.size:
         raise InputError(f"a curve needs as many {field} as times, got {values.size} and {times.size}")

@@ -4,6 +4,7 @@ from numpy.typing import ArrayLike
 
 from gitamer import _core
 from gitamer._contract import Model, Option, single_row
+from gitamer._dates import When
 from gitamer._frozen import Frozen
 from gitamer._numbers import Numbers, as_array, as_float, unwrap
 from gitamer._settings import Settings, native_settings
@@ -19,8 +20,8 @@ class Density(Frozen):
     settings: Settings | None
     _native: _core.Density
 
-    def __init__(self, model: Model, t: float, settings: Settings | None = None) -> None:
-        t = as_float("t", t)
+    def __init__(self, model: Model, t: float | When, settings: Settings | None = None) -> None:
+        t = as_float("t", Option("call", 0.0, t).in_years(model.valuation).maturity)
         native = _core.Density(single_row(Option("call", 0.0, t), model, "density"), native_settings(settings))
         self._set(model=model, t=t, settings=settings, _native=native)
 
@@ -46,6 +47,6 @@ class Density(Frozen):
         return f"Density(t={self.t:g}, mean={self.mean:.8g}, mass_at_zero={self.mass_at_zero:.3g})"
 
 
-def density(model: Model, t: float, *, settings: Settings | None = None) -> Density:
+def density(model: Model, t: float | When, *, settings: Settings | None = None) -> Density:
     """March the spot's distribution forward to time `t`. It is good to about 1e-12, so it takes no `tol`."""
     return Density(model, t, settings)

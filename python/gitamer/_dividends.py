@@ -1,21 +1,31 @@
 """Schedules of discrete dividends."""
 
-from collections.abc import Iterable, Mapping
-from typing import TypeAlias
+import calendar
+import datetime as dt
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self, TypeAlias
+
+import numpy as np
 
 from gitamer import _core
-from gitamer._errors import InputError
+from gitamer._dates import Valuation, When, as_texts, is_dated, required
+from gitamer._errors import InputError, LimitError
 from gitamer._frozen import Frozen
-from gitamer._numbers import as_array
+from gitamer._numbers import as_array, as_count, as_float
 
-Payments: TypeAlias = Iterable[Iterable[float]] | Mapping[float, float] | None
-Pairs: TypeAlias = tuple[tuple[float, float], ...]
+Payments: TypeAlias = Iterable[Iterable[Any]] | Mapping[Any, float] | None
+Pairs: TypeAlias = tuple[tuple[Any, float], ...]  # the time is years, or ISO text
+
+_MOST_EX_DATES = 10_000
+_SAME_TIME = 1e-9  # years: keeps a last date that rounding has put just past the end
 
 
 class Dividends(Frozen):
-    """Cash amounts and proportions of the spot, each as (ex-date in years, size) pairs in any order.
+    """Cash amounts and proportions of the spot, each as (ex-date, size) pairs in any order.
 
-    A dividend counts if 0 < time <= maturity. On one date, cash amounts add and the proportion applies first.
+    An ex-date is years from today, or a date. A dividend counts if 0 < time <= maturity. On one date, cash amounts
+    add and the proportion applies first.
     """
 
     __slots__ = ("_native", "cash", "proportional")
@@ -25,9 +35,60 @@ class Dividends(Frozen):
     _native: _core.Dividends
 
     def __init__(self, cash: Payments = (), proportional: Payments = ()) -> None:
-        cash, proportional = _pairs("cash dividends", cash), _pairs("proportional dividends", proportional)
-        native = _core.Dividends(cash, proportional)
-        self._set(cash=tuple(sorted(cash)), proportional=tuple(sorted(proportional)), _native=native)
+        lists = _pairs("cash dividends", cash), _pairs("proportional dividends", proportional)
+        # Until a valuation gives the dates their times, this only checks the sizes.
+        checked = ([(1.0 if isinstance(time, str) else time, size) for time, size in pairs] for pairs in lists)
+        self._set(_native=_core.Dividends(*checked), cash=tuple(sorted(lists[0])), proportional=tuple(sorted(lists[1])))
+
+    @classmethod
+    def recurring(
+        cls,
+        first: float | When,
+        amount: float,
+        until: float | When,
+        *,
+        months: int = 3,
+        growth: float = 0.0,
+        cash_until: float | When | None = None,
+        spot: float | None = None,
+    ) -> Self:
+        """`amount` at `first` and every `months` up to `until`, rising by the fraction `growth` after each year.
+
+        After `cash_until`, a dividend is the proportion amount / spot instead, which grows with the stock.
+        Dates keep their day of the month, and are not moved off weekends.
+        """
+        months, horizon = as_count("months", months), until if cash_until is None else cash_until
+        ends: list[Any] = [first, until, horizon]
+        dated = any(map(is_dated, ends))
+        if dated:
+            start, end, cash_end = (
+                dt.datetime.fromisoformat(text) for text in as_texts("first, until and cash_until", ends)
+            )
+            times: Iterator[Any] = (_add_months(start, i * months) for i in itertools.count())
+        else:
+            start, end, cash_end = (as_float("first, until and cash_until", time) for time in ends)  # type: ignore[assignment]
+            times = (ends[0] + i * months / 12 for i in itertools.count())
+
+        def by(time: Any, limit: Any) -> bool:
+            return bool(time.date() <= limit.date() if dated else time <= limit + _SAME_TIME)
+
+        dates = list(itertools.islice(itertools.takewhile(lambda time: by(time, end), times), _MOST_EX_DATES + 1))
+        if len(dates) > _MOST_EX_DATES:
+            raise LimitError(f"dividends may have at most {_MOST_EX_DATES} ex-dates, got more by {until}")
+        cash = [
+            (time, amount * (1 + growth) ** (i * months // 12)) for i, time in enumerate(dates) if by(time, cash_end)
+        ]
+        later = dates[len(cash) :]
+        if later and not (spot is not None and spot > 0):
+            raise InputError(f"spot must be positive to turn cash into a proportion, got {spot!r}")
+        return cls(cash, [(time, amount / spot) for time in later if spot])
+
+    def _in_years(self, valuation: Valuation | None) -> "Dividends":
+        lists = self.cash, self.proportional
+        if not any(pairs and isinstance(pairs[0][0], str) for pairs in lists):
+            return self
+        now = required(valuation, "dividends")
+        return Dividends(*([(now.years(time, ex_dates=True), size) for time, size in pairs] for pairs in lists))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Dividends) and (self.cash, self.proportional) == (other.cash, other.proportional)
@@ -36,15 +97,22 @@ class Dividends(Frozen):
         return hash((self.cash, self.proportional))
 
 
-def _pairs(field: str, payments: Payments) -> Pairs:
+def _add_months(moment: dt.datetime, months: int) -> dt.datetime:
+    years, month = divmod(moment.month - 1 + months, 12)
+    last_day = calendar.monthrange(moment.year + years, month + 1)[1]
+    return moment.replace(year=moment.year + years, month=month + 1, day=min(moment.day, last_day))
+
+
+def _pairs(field: str, payments: Any) -> Pairs:
     if payments is None:
         return ()
-    listed: object = payments
-    if isinstance(payments, Mapping):
-        listed = list(payments.items())
-    elif isinstance(payments, Iterable) and not hasattr(payments, "__array__"):
-        listed = list(payments)
-    table = as_array(field, listed)
-    if table.size and (table.ndim != 2 or table.shape[1] != 2):
+    if hasattr(payments, "items") and not hasattr(payments, "columns"):  # a mapping, or a series indexed by date
+        payments = payments.items()
+    listed = list(payments) if isinstance(payments, Iterable) and not hasattr(payments, "__array__") else payments
+    table = np.asarray(listed, dtype=object)
+    if not table.size:
+        return ()
+    if table.ndim != 2 or table.shape[1] != 2:
         raise InputError(f"{field} must be a list of (time, size) pairs, got {listed!r}")
-    return tuple((time, size) for time, size in table.reshape(-1, 2).tolist())
+    times = as_texts(field, table[:, 0]) if is_dated(table[:, 0]) else as_array(field, table[:, 0]).tolist()
+    return tuple(zip(times, as_array(field, table[:, 1]).tolist(), strict=True))

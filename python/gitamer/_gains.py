@@ -22,6 +22,7 @@ class Gains(NamedTuple):
 
 def gains(model: Model, times: Floats) -> Gains:
     """At each time, after any dividend on that date."""
+    model = model.in_years()
     cash, proportional = (model.dividends.cash, model.dividends.proportional) if model.dividends else ((), ())
     dates, amounts = np.array([pair for pair in cash if 0 < pair[0] <= times.max(initial=0)]).reshape(-1, 2).T
     every = np.concatenate([times, dates])

@@ -21,7 +21,7 @@ def as_array(field: str, value: object, *, copy: bool = False) -> Floats:
         if given.dtype.kind in "mMc":
             raise TypeError(given.dtype)
         if isinstance(given, np.ma.MaskedArray):
-            return np.asarray(given.astype(np.float64).filled(np.nan))
+            return np.asarray(np.ma.filled(given.astype(np.float64), np.nan))
         return np.array(given, dtype=np.float64) if copy else np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{field} must be a real number or an array of them, got {_first_misfit(value)}") from None
@@ -80,3 +80,10 @@ def require(field: str, rule: str, values: Floats, sound: NDArray[np.bool_]) -> 
 def unwrap(array: Floats) -> Numbers:
     """Scalars in give floats out."""
     return array if array.ndim else float(array)
+
+
+def percentage_warning(field: str, values: Any) -> str:
+    """Why a rate, yield or volatility was more likely meant as a percentage; empty if it is plausible."""
+    plausible = {"rate": 0.5, "dividend_yield": 1.0, "vol": 5.0}[field]
+    suspects = np.extract(np.abs(values) > plausible, values)
+    return "".join(f"{field} {x:g} means {x:.0%}; for {x:g}% give {x / 100:g}" for x in suspects[:1])

@@ -13,14 +13,16 @@ class Settings(Frozen):
     space_nodes: interpolation nodes in a spot panel, 8 to 16.
     fgt_order: Hermite terms of the Fast Gauss Transform, 1 to 40.
     instruction_set: one of `instruction_sets()`.
+    share_solves: False solves each row alone, so that its result cannot depend on the rows beside it.
     """
 
-    __slots__ = ("_native", "boundary_nodes", "fgt_order", "instruction_set", "space_nodes")
-    _fields = ("boundary_nodes", "space_nodes", "fgt_order", "instruction_set")
+    __slots__ = ("_native", "boundary_nodes", "fgt_order", "instruction_set", "share_solves", "space_nodes")
+    _fields = ("boundary_nodes", "space_nodes", "fgt_order", "instruction_set", "share_solves")
     boundary_nodes: int | None
     space_nodes: int | None
     fgt_order: int | None
     instruction_set: str | None
+    share_solves: bool
     _native: _core.Settings
 
     def __init__(
@@ -30,13 +32,14 @@ class Settings(Frozen):
         space_nodes: int | None = None,
         fgt_order: int | None = None,
         instruction_set: str | None = None,
+        share_solves: bool = True,
     ) -> None:
         counts = {"boundary_nodes": boundary_nodes, "space_nodes": space_nodes, "fgt_order": fgt_order}
         if not isinstance(instruction_set, str | None):
             raise InputError(f"instruction_set must be a name or None, got {instruction_set!r}")
         boundary, space, order = (as_count(name, count) for name, count in counts.items())
-        native = _core.Settings(boundary, space, order, instruction_set or "")
-        self._set(**counts, instruction_set=instruction_set, _native=native)
+        native = _core.Settings(boundary, space, order, instruction_set or "", bool(share_solves))
+        self._set(**counts, instruction_set=instruction_set, share_solves=share_solves, _native=native)
 
 
 def instruction_sets() -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from gitamer import _core
 from gitamer._contract import Model, Option, ex_dates, single_row
+from gitamer._dates import is_dated, required
 from gitamer._errors import InputError, Status
 from gitamer._frozen import Frozen
 from gitamer._numbers import Floats, Numbers, as_array, as_float, unwrap
@@ -33,6 +34,7 @@ class Solution(Frozen):
         self, option: Option, model: Model, tol: float = DEFAULT_TOL, settings: Settings | None = None
     ) -> None:
         columns = single_row(option, model, "solve")
+        option = option.in_years(model.valuation)
         native = _core.Solution(columns, native_settings(settings), as_float("tol", tol))
         self._set(option=option, model=model, tol=tol, settings=settings, _native=native, _is_call=bool(columns[0]))
 
@@ -59,6 +61,8 @@ class Solution(Frozen):
         """
         if side not in ("after", "before"):
             raise InputError(f"side must be 'after' or 'before', got {side!r}")
+        if is_dated(times):
+            times = required(self.model.valuation, "times").years(times)
         lower, upper = self._native.exercise_region(as_array("times", times), side == "before")
         return unwrap(lower), unwrap(upper)
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["boundary", "density", "greeks", "smile", "surface"]
+__all__ = ["boundary", "chain", "density", "greeks", "smile", "surface"]
 
 _POINTS = 400
 
@@ -64,7 +64,8 @@ def density(distribution: Density, ax: "Axes | None" = None) -> "Figure":
     axes = _axes(ax)
     scan = distribution.model.spot * np.geomspace(1e-4, 1e3, 20 * _POINTS)
     mass = distribution.mass_at_zero + np.array([1e-4, 0.998]) * (1 - distribution.mass_at_zero)
-    spots = np.linspace(*np.interp(mass, distribution.cdf(scan), scan), _POINTS)
+    low, high = np.interp(mass, distribution.cdf(scan), scan)
+    spots = np.linspace(low, high, _POINTS)
     axes.fill_between(spots, distribution.pdf(spots), alpha=0.25, linewidth=0)
     axes.plot(spots, distribution.pdf(spots))
     axes.axvline(distribution.mean, color="0.3", linewidth=0.8, linestyle="--", label="mean")
@@ -91,11 +92,22 @@ def greeks(solution: Solution, spots: ArrayLike | None = None) -> "Figure":
 
 def smile(option: Option, model: Model, price: ArrayLike, ax: "Axes | None" = None) -> "Figure":
     """Implied volatility against strike, coloured by maturity."""
-    axes, quotes = _axes(ax), flat_quotes(option, model, price, "smile")
-    vols = 100 * np.ravel(implied_vol(option, model, price).vol)
-    scale = {"vmin": 0, "vmax": quotes.maturity.max()}
-    for label, marker, rows in (("calls", "^", quotes.is_call), ("puts", "v", ~quotes.is_call)):
-        points = axes.scatter(quotes.strike[rows], vols[rows], 12, quotes.maturity[rows], marker=marker, **scale)
+    quotes = flat_quotes(option, model, price, "smile")
+    return _smile(
+        _axes(ax), quotes.is_call, quotes.strike, quotes.maturity, np.ravel(implied_vol(option, model, price).vol)
+    )
+
+
+def chain(table: Any, ax: "Axes | None" = None) -> "Figure":
+    """The smile in a result of `analyze_chain`."""
+    kind, strike, maturity, vol = (np.asarray(table[name]) for name in ("kind", "strike", "maturity", "implied_vol"))
+    return _smile(_axes(ax), kind == "call", strike, maturity, vol)
+
+
+def _smile(axes: Any, is_call: Any, strike: Any, maturity: Any, vol: Any) -> "Figure":
+    longest = np.max(maturity, initial=0, where=np.isfinite(maturity))
+    for label, marker, rows in (("calls", "^", is_call), ("puts", "v", ~is_call)):
+        points = axes.scatter(strike[rows], 100 * vol[rows], 12, maturity[rows], marker=marker, vmin=0, vmax=longest)
         axes.plot([], [], marker, color="0.4", label=label)
     axes.figure.colorbar(points, ax=axes, label="maturity (years)")
     axes.set(xlabel="strike", ylabel="implied volatility (%)")

@@ -20,6 +20,7 @@ struct Settings {
   int space_nodes = 0;     ///< Interpolation nodes in a spot panel, 8 to 16.
   int fgt_order = 0;       ///< Hermite terms, 1 to 40. Too few for `tol` show in the status.
   std::string instruction_set{};
+  bool share_solves = true;  ///< False solves each row alone, so that it cannot depend on the rows beside it.
 };
 
 /// The instruction sets that this build can run on this machine, slowest first.

@@ -58,10 +58,12 @@ void price_batch(const Batch& batch, const Settings& settings, Extras extras,
   const Scratch<Groups> groups;
   const auto reject = [&](std::size_t row, Status status) { write(row, {.status = status}); };
   const auto run = [&](std::size_t first, std::span<const Row> rows, std::span<std::uint8_t> wanted) {
-    groups->build(rows, wanted, {Sharing::kBoundary, effort.tol});
+    Groups::Rule rule{Sharing::kBoundary, effort.tol};
+    if (!settings.share_solves) rule.largest = 1;
+    groups->build(rows, wanted, rule);
     Groups grids;
-    const bool any_grid = !extras.greeks && !extras.error && find_grids(rows, *groups, effort.tol, wanted, grids);
-    if (any_grid) groups->build(rows, wanted, {Sharing::kBoundary, effort.tol});
+    const bool any_grid = settings.share_solves && !extras.greeks && !extras.error && find_grids(rows, *groups, effort.tol, wanted, grids);
+    if (any_grid) groups->build(rows, wanted, rule);
     const std::size_t grid_count = any_grid ? grids.size() : 0;
     run_tasks(grid_count + groups->size(), settings.threads, batch.poll, [&](std::size_t index) {
       const Scratch<Worker> worker;

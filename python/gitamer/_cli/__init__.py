@@ -2,26 +2,32 @@
 
 import argparse
 import sys
+import warnings
 from collections.abc import Sequence
 
 import gitamer
-from gitamer._cli import boundary, price
+from gitamer._cli import boundary, chain, price
 
 BAD_INPUT = 2  # as argparse exits; 1 is a result that is not OK
+INTERRUPTED = 130  # as a shell reports Ctrl-C
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="gitamer", description=gitamer.__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"gitamer {gitamer.__version__}")
     commands = parser.add_subparsers(title="commands", dest="command", required=True)
-    for command in (price, boundary):
+    for command in (price, chain, boundary):
         name = command.__name__.rpartition(".")[2]
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
         command.add_flags(subparser)
         subparser.set_defaults(run=command.run)
     flags = parser.parse_args(argv)
     try:
-        return int(flags.run(flags))
+        with warnings.catch_warnings(action="default", category=UserWarning):
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            return int(flags.run(flags))
+    except KeyboardInterrupt:
+        return INTERRUPTED
     except (gitamer.InputError, ImportError, OSError) as error:
         print(f"gitamer {flags.command}: error: {str(error).removesuffix(' in row 0')}", file=sys.stderr)
         return BAD_INPUT

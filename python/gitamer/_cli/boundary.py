@@ -9,6 +9,7 @@ from pathlib import Path
 
 import gitamer as gm
 from gitamer._cli import contract
+from gitamer._cli.output import check_writable, write_whole
 from gitamer._solution import trace
 
 
@@ -21,10 +22,11 @@ def run(flags: argparse.Namespace) -> int:
     suffix = flags.output.suffix.lower() if flags.output else ".csv"
     if suffix not in (".png", ".csv"):
         raise gm.InputError(f"--output must end in .png or .csv, got {flags.output}")
+    check_writable(flags.output)
     solution = gm.solve(*contract.read(flags), tol=flags.tol)
     content = _picture(solution) if suffix == ".png" else _table(solution).encode()
     if flags.output:
-        flags.output.write_bytes(content)
+        write_whole(flags.output, content)
     else:
         sys.stdout.write(content.decode())
     if solution.status != gm.Status.OK:

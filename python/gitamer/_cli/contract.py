@@ -1,18 +1,24 @@
 """The flags that describe one contract and its market."""
 
 import argparse
-import sys
+import warnings
+from pathlib import Path
 
 import gitamer as gm
+from gitamer._numbers import percentage_warning
 from gitamer._price import DEFAULT_TOL
 
-# Above these, a number was more likely meant as a percentage.
-_PLAUSIBLE = {"rate": 1.0, "dividend_yield": 1.0, "vol": 5.0}
+_CURVE = "a fraction a year, or TIME:VALUE,... with each value holding up to its time"
+_REQUIRED = ("kind", "spot", "strike", "maturity", "rate", "vol")
+
+
+def _fraction(text: str) -> float:
+    return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
 
 
 def _pairs(text: str) -> list[tuple[float, float]]:
     try:
-        return [(float(time), float(size)) for time, size in (pair.split(":") for pair in text.split(","))]
+        return [(float(time), _fraction(size)) for time, size in (pair.split(":") for pair in text.split(","))]
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected TIME:VALUE pairs such as 0.25:0.6,0.5:0.6, got {text!r}") from None
 
@@ -20,7 +26,7 @@ def _pairs(text: str) -> list[tuple[float, float]]:
 def _term(text: str) -> float | gm.Curve:
     try:
         if ":" not in text:
-            return float(text)
+            return _fraction(text)
         times, values = zip(*_pairs(text), strict=True)
         return gm.Curve.piecewise(times, values)
     except gm.InputError as error:
@@ -31,29 +37,45 @@ def _term(text: str) -> float | gm.Curve:
         ) from None
 
 
-def add_flags(parser: argparse.ArgumentParser) -> None:
+def _rate(text: str) -> float | gm.Curve | Path:
+    return Path(text) if Path(text).is_file() or text.lower().endswith((".csv", ".parquet")) else _term(text)
+
+
+def add_market_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    curve = "a fraction a year, or TIME:VALUE,... with each value holding up to its time"
-    add("--kind", type=str.lower, choices=["put", "call"], required=True)
-    add("--style", type=str.lower, choices=["american", "european"], default="american", help="default: american")
-    add("--spot", type=float, required=True)
-    add("--strike", type=float, required=True)
-    add("--maturity", type=float, required=True, help="in years")
-    add("--rate", type=_term, required=True, help=f"continuously compounded: {curve}")
-    add("--vol", type=_term, required=True, help=curve)
-    add("--dividend-yield", type=_term, default=0.0, help=f"{curve}; default: 0")
-    add("--cash", type=_pairs, action="extend", default=[], metavar="TIME:AMOUNT,...", help="cash dividends")
-    add("--proportional", type=_pairs, action="extend", default=[], metavar="TIME:FRACTION,...", help="of the spot")
+    add("--spot", type=float)
+    add("--rate", type=_rate, help=f"continuously compounded: {_CURVE}; with a file, also a file of zero rates")
+    add("--dividend-yield", type=_term, help=f"{_CURVE}; default: 0")
     add("--tol", type=float, default=DEFAULT_TOL, help="price error allowed, over the strike; default: %(default)g")
 
 
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    add_market_flags(parser)
+    add = parser.add_argument_group("for one contract").add_argument
+    add("--kind", type=str.lower, choices=["put", "call"])
+    add("--style", type=str.lower, choices=["american", "european"], help="default: american")
+    add("--strike", type=float)
+    add("--maturity", type=float, help="in years")
+    add("--vol", type=_term, help=_CURVE)
+    add("--cash", type=_pairs, action="extend", metavar="TIME:AMOUNT,...", help="cash dividends")
+    add("--proportional", type=_pairs, action="extend", metavar="TIME:FRACTION,...", help="dividends, of the spot")
+
+
+def refuse(flags: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:
+    for name in names:
+        if getattr(flags, name) not in (None, False, []):
+            raise gm.InputError(f"--{name.replace('_', '-')} {reason}")
+
+
 def read(flags: argparse.Namespace) -> tuple[gm.Option, gm.Model]:
-    for name, plausible in _PLAUSIBLE.items():
-        if isinstance(value := getattr(flags, name), float) and abs(value) > plausible:
-            flag = name.replace("_", "-")
-            print(
-                f"warning: --{flag} {value:g} means {value:.0%}; for {value:g}% give {value / 100:g}", file=sys.stderr
-            )
-    dividends = gm.Dividends(flags.cash, flags.proportional)
-    model = gm.Model(flags.spot, flags.rate, flags.vol, flags.dividend_yield, dividends)
-    return gm.Option(flags.kind, flags.strike, flags.maturity, flags.style), model
+    if missing := [f"--{name}" for name in _REQUIRED if getattr(flags, name) is None]:
+        raise gm.InputError(f"one contract needs {', '.join(missing)}")
+    if isinstance(flags.rate, Path):
+        raise gm.InputError("--rate must be a fraction or TIME:VALUE pairs for one contract")
+    for name in ("rate", "dividend_yield", "vol"):
+        if isinstance(value := getattr(flags, name), float) and (message := percentage_warning(name, value)):
+            warnings.warn(message, stacklevel=2)
+    model = gm.Model(
+        flags.spot, flags.rate, flags.vol, flags.dividend_yield or 0.0, gm.Dividends(flags.cash, flags.proportional)
+    )
+    return gm.Option(flags.kind, flags.strike, flags.maturity, flags.style or "american"), model

@@ -1,21 +1,35 @@
-"""Price one contract."""
+"""Price one contract from flags, or a book from a file."""
 
 import argparse
 import json
 import math
+from pathlib import Path
 
 import gitamer as gm
-from gitamer._cli import contract
+from gitamer._cli import contract, table
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, nargs="?", help="CSV or Parquet, with kind, strike, expiry, spot and vol")
     contract.add_flags(parser)
     parser.add_argument("--greeks", action="store_true", help="also the Greeks and the early-exercise premium")
     parser.add_argument("--estimate-error", action="store_true", help="also an estimate of the price's error")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    table.add_flags(parser)
 
 
 def run(flags: argparse.Namespace) -> int:
+    if flags.file:
+        contract.refuse(
+            flags,
+            ("kind", "style", "strike", "maturity", "vol", "cash", "proportional", "json"),
+            "is for one contract, not a file",
+        )
+        book = gm.price_book(
+            flags.file, greeks=flags.greeks, estimate_error=flags.estimate_error, **table.arguments(flags)
+        )
+        return table.report(book, flags.output)
+    contract.refuse(flags, ("output", "dividends", "valuation", "column"), "needs a file to price")
     result = gm.price(*contract.read(flags), tol=flags.tol, greeks=flags.greeks, estimate_error=flags.estimate_error)
     if flags.json:
         fields = {name: value if math.isfinite(value) else None for name, value in result.to_dict().items()}

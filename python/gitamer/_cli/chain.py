@@ -1,0 +1,40 @@
+"""Find implied volatilities, Greeks and European prices for a file of quotes."""
+
+import argparse
+import io
+from pathlib import Path
+
+import gitamer as gm
+from gitamer._cli import contract, table
+from gitamer._cli.output import check_writable, write_whole
+from gitamer._extras import require_extra
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="CSV or Parquet: from Cboe, iVolatility or yfinance, or see --column")
+    contract.add_market_flags(parser)
+    parser.add_argument(
+        "--imply-borrow", action="store_true", help="fit each expiry's yield so that puts and calls agree"
+    )
+    parser.add_argument(
+        "--plot",
+        type=Path,
+        nargs="?",
+        const=Path("smile.png"),
+        metavar="PNG",
+        help="draw the smile; default: %(const)s",
+    )
+    table.add_flags(parser)
+
+
+def run(flags: argparse.Namespace) -> int:
+    if flags.plot:
+        check_writable(flags.plot, flags.file, flags.dividends, flags.rate)
+        require_extra("matplotlib", "plot")
+    result = gm.analyze_chain(flags.file, imply_borrow=flags.imply_borrow, **table.arguments(flags))
+    code = table.report(result, flags.output)
+    if flags.plot:
+        picture = io.BytesIO()
+        gm.plot.chain(result).savefig(picture, format="png", dpi=130)
+        write_whole(flags.plot, picture.getvalue())
+    return code

@@ -1,0 +1,31 @@
+"""Writes results whole or not at all."""
+
+import os
+from pathlib import Path
+
+import gitamer as gm
+
+
+def check_writable(path: Path | None, *inputs: object) -> None:
+    """Fails before the work, rather than after it."""
+    if path is None:
+        return
+    if path.is_dir() or not path.parent.is_dir():
+        raise gm.InputError(f"cannot write {path}: it must be a file in a folder that exists")
+    if path.exists() and any(
+        isinstance(source, Path) and source.exists() and path.samefile(source) for source in inputs
+    ):
+        raise gm.InputError(f"{path} is also an input; choose another name for the output")
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+        path.write_bytes(content)
+        return
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        draft.write_bytes(content)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,128 @@
+"""Dates and timestamps, and the valuation that turns them into years."""
+
+import datetime as dt
+import re
+import zoneinfo
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gitamer._errors import InputError
+from gitamer._frozen import Frozen
+from gitamer._numbers import Numbers, as_array, unwrap
+
+Stamps: TypeAlias = NDArray[np.datetime64]
+When: TypeAlias = dt.date | np.datetime64 | str
+
+_DAYS_A_YEAR = {"ACT/365F": 365.0, "ACT/365.25": 365.25, "ACT/360": 360.0}
+_ISO_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
+
+
+def is_dated(value: object) -> bool:
+    """Whether a value, or any entry of it, is a date rather than a number."""
+    if isinstance(value, float | int):
+        return False
+    try:
+        items = np.asarray(value)
+    except ValueError:
+        return False
+    if items.dtype.kind not in "OU":
+        return bool(items.dtype.kind == "M")
+    return any(
+        isinstance(item, dt.date | np.datetime64) or (isinstance(item, str) and _ISO_DATE.match(item))
+        for item in items.flat
+    )
+
+
+def as_datetime(field: str, item: Any, row: int = 0) -> dt.datetime | None:
+    """None for a missing one."""
+    if item is None or item != item:
+        return None
+    try:
+        if isinstance(item, np.datetime64):
+            item = item.astype("datetime64[us]").item()
+        return dt.datetime.fromisoformat(item.isoformat() if isinstance(item, dt.date) else item.strip())
+    except (AttributeError, ValueError):
+        raise InputError(
+            f"{field} must be all numbers or all dates such as 2025-03-21, got {item!r} in row {row}"
+        ) from None
+
+
+def as_texts(field: str, values: Any) -> tuple[str, ...]:
+    """ISO text, which keeps any time zone and can be hashed."""
+    moments = [as_datetime(field, item, row) for row, item in enumerate(values)]
+    if None in moments:
+        raise InputError(f"{field} must not be missing, got none in row {moments.index(None)}")
+    return tuple(moment.isoformat().removesuffix("T00:00:00") for moment in moments if moment)
+
+
+class Valuation(Frozen):
+    """The moment from which dates are measured, with fractions of a day.
+
+    A bare ex-date means that day's `open`. Any other bare date, this one included, means its `close`. Midnight counts
+    as a bare date, since that is how NumPy and pandas hold one. Timestamps with a zone are moved to `timezone`.
+    """
+
+    __slots__ = ("_now", "close", "day_count", "open", "time", "timezone")
+    _fields = ("time", "open", "close", "day_count", "timezone")
+    time: When
+    open: str | dt.time
+    close: str | dt.time
+    day_count: str
+    timezone: str
+    _now: Stamps
+
+    def __init__(
+        self,
+        time: When,
+        open: str | dt.time = "09:30",
+        close: str | dt.time = "16:00",
+        day_count: str = "ACT/365F",
+        timezone: str = "America/New_York",
+    ) -> None:
+        if day_count not in _DAYS_A_YEAR:
+            raise InputError(f"day_count must be one of {', '.join(_DAYS_A_YEAR)}, got {day_count!r}")
+        self._set(time=time, open=open, close=close, day_count=day_count, timezone=timezone)
+        _time_of_day("open", open)
+        self._set(_now=self._moments("valuation", time, _time_of_day("close", close)))
+        if self._now.ndim or np.isnat(self._now):
+            raise InputError(f"valuation must be one date or timestamp, got {time!r}")
+
+    def years(self, times: Any, *, ex_dates: bool = False) -> Numbers:
+        """Years from now to each date. Numbers pass through, and a missing date is NaN."""
+        if not is_dated(times):
+            return unwrap(as_array("times", times))
+        hour = _time_of_day("open", self.open) if ex_dates else _time_of_day("close", self.close)
+        days = (self._moments("times", times, hour) - self._now) / np.timedelta64(1, "D")
+        return unwrap(np.asarray(days / _DAYS_A_YEAR[self.day_count]))
+
+    def _moments(self, field: str, times: Any, hour: np.timedelta64) -> Stamps:
+        items = np.asarray(times)
+        if items.dtype.kind != "M":
+            moments = [as_datetime(field, item, row) for row, item in enumerate(items.astype(object).flat)]
+            items = np.array([self._local(moment) for moment in moments], "datetime64[us]").reshape(items.shape)
+        stamps = items.astype("datetime64[us]")
+        return np.asarray(np.where(stamps == stamps.astype("datetime64[D]"), stamps + hour, stamps))
+
+    def _local(self, moment: dt.datetime | None) -> dt.datetime | None:
+        if moment is None or moment.tzinfo is None or moment.time() == dt.time():
+            return moment and moment.replace(tzinfo=None)
+        try:
+            return moment.astimezone(zoneinfo.ZoneInfo(self.timezone)).replace(tzinfo=None)
+        except (zoneinfo.ZoneInfoNotFoundError, ValueError):
+            raise InputError(f"timezone must be a name such as America/New_York, got {self.timezone!r}") from None
+
+
+def _time_of_day(field: str, value: str | dt.time) -> np.timedelta64:
+    try:
+        time = value if isinstance(value, dt.time) else dt.time.fromisoformat(value.zfill(5))
+    except (AttributeError, ValueError):
+        raise InputError(f"{field} must be a time such as 09:30, got {value!r}") from None
+    return np.timedelta64(dt.timedelta(hours=time.hour, minutes=time.minute, seconds=time.second))
+
+
+def required(valuation: Valuation | None, field: str) -> Valuation:
+    if valuation is None:
+        raise InputError(f"{field} holds dates, so the model needs a valuation, such as valuation='2025-01-02'")
+    return valuation
