@@ -78,9 +78,8 @@ def scaling() -> None:
     option, vols = gm.Option([["put"], ["call"]], 100, 2), np.linspace(0.2, 0.3, 5)
     for count in (1, 3, 10, 30, 100):
         dividends = gm.Dividends(cash=[(2 * (i + 0.5) / count, 4 / count) for i in range(count)])
-        print(
-            f"{count:8}{in_units(partial(gm.price, option, gm.Model(100, 0.05, vols, 0, dividends), threads=1), 10):8.1f}"
-        )
+        work = partial(gm.price, option, gm.Model(100, 0.05, vols, 0, dividends), threads=1)
+        print(f"{count:8}{in_units(work, 10):8.1f}")
 
     days, puts = np.arange(1, 731) / 365, gm.Option("put", 100, 2 - 1e-9 * np.arange(50))
     daily = gm.Model(100, gm.Curve.piecewise(days, 0.03 + 0.01 * days), gm.Curve.piecewise(days, 0.3 - 0.03 * days))
@@ -93,6 +92,26 @@ def scaling() -> None:
     for copies in (1, 3, 10):
         print(f"{7200 * copies:8}{in_units(partial(gm.price, *index_chain(copies), threads=2), 7200 * copies):8.2f}")
     print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB, with QuantLib's objects")
+
+
+def transform() -> None:
+    def points(count: int) -> Any:
+        return np.random.default_rng(1).uniform(-5, 5, count)
+
+    x = points(4096)
+    fast, direct = fastest(partial(gm.gauss_transform, x, x, x, 1), lambda: np.exp(-np.square(x[:, None] - x)) @ x)
+    print(f"\nFGT of 4,096 points, error 1e-12: {direct / fast:.0f} times NumPy's direct sum; nanoseconds a point:")
+    for x in map(points, (4096, 65_536, 1_048_576)):
+        print(f"{x.size:8}{1e9 * fastest(partial(gm.gauss_transform, x, x, x, 1))[0] / x.size:8.0f}")
+
+
+def routes() -> None:
+    print("\nde-Americanization of the chain, U a quote")
+    option, model = index_chain()
+    for name, market in (("cash dividends", model), ("none", model.replace(dividends=None))):
+        convert = partial(gm.deamericanize, option, market.replace(vol=0.17), gm.price(option, market).price, threads=1)
+        by_vol, by_strike = (in_units(partial(convert, method=method), 7200) for method in ("vol", "strike"))
+        print(f"  {name:16}by vol {by_vol:.2f}, by strike {by_strike:.2f}")
 
 
 def draw(panels: dict[str, Points], path: Path) -> None:
@@ -128,6 +147,8 @@ def main() -> None:
     }
     extras()
     scaling()
+    transform()
+    routes()
     if flags.plot:
         draw(panels, flags.plot)
 

@@ -45,7 +45,9 @@ void implied_batch(Unknown unknown, const Batch& batch, const std::function<doub
         reject(first + i, status);
         wanted[i] = false;
       }
-    groups.build(rows, wanted, {Sharing::kExpiry, effort.tol, unknown == Unknown::kVol || !settings.share_solves ? 1 : kQuotesInTask});
+    groups.build(
+        rows, wanted,
+        {Sharing::kExpiry, effort.tol, unknown == Unknown::kVol || !settings.share_solves ? 1 : kQuotesInTask});
     run_tasks(groups.size(), settings.threads, batch.poll, [&](std::size_t index) {
       const Scratch<Inverter> inverter;
       const std::span<const Row*> group = groups[index];

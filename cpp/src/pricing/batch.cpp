@@ -62,7 +62,8 @@ void price_batch(const Batch& batch, const Settings& settings, Extras extras,
     if (!settings.share_solves) rule.largest = 1;
     groups->build(rows, wanted, rule);
     Groups grids;
-    const bool any_grid = settings.share_solves && !extras.greeks && !extras.error && find_grids(rows, *groups, effort.tol, wanted, grids);
+    const bool any_grid = settings.share_solves && !extras.greeks && !extras.error &&
+                          find_grids(rows, *groups, effort.tol, wanted, grids);
     if (any_grid) groups->build(rows, wanted, rule);
     const std::size_t grid_count = any_grid ? grids.size() : 0;
     run_tasks(grid_count + groups->size(), settings.threads, batch.poll, [&](std::size_t index) {

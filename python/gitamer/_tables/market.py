@@ -103,7 +103,7 @@ def join(table: pd.DataFrame, market: Market) -> None:
         elif field not in table.attrs["present"] and len(table) and table[field].isna().all():
             raise InputError(f"the table has no {field}; give --{field}")
     for field in ("rate", "dividend_yield", "vol"):
-        warn_of_percentages(field, table[field].to_numpy(float))
+        warn_of_percentages(field, table[field][table["note"] == ""].to_numpy(float))
     owners = sorted(set(table["underlying"]) - {""})
     for field, is_single in (("spot", market.spot is not None), ("dividends", None in market.dividends)):
         if is_single and len(owners) > 1:

@@ -1,0 +1,72 @@
+"""Dates against the year fractions that they stand for."""
+
+import datetime as dt
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import gitamer as gm
+
+NOW = gm.Valuation("2026-01-15")
+OPEN = 6.5 / 24  # before the close, in days
+
+
+@pytest.mark.parametrize(
+    "expiry",
+    [
+        "2026-03-20",
+        dt.date(2026, 3, 20),
+        dt.datetime(2026, 3, 20, 16),
+        np.datetime64("2026-03-20"),
+        pd.Timestamp("2026-03-20"),
+        "2026-03-20T20:00Z",
+    ],
+)
+def test_every_spelling_of_an_expiry(expiry):
+    assert NOW.years(expiry) == pytest.approx(64 / 365, abs=1e-14)
+    dated = gm.price(gm.Option("put", 100, [expiry]), gm.Model(100, 0.05, 0.2, valuation="2026-01-15"))
+    assert dated.price == pytest.approx(gm.price(gm.Option("put", 100, 64 / 365), gm.Model(100, 0.05, 0.2)).price)
+
+
+def test_conventions():
+    assert NOW.years("2026-01-16", ex_dates=True) == pytest.approx((1 - OPEN) / 365)
+    assert NOW.years("2026-01-15", ex_dates=True) < 0
+    assert gm.Valuation("2026-01-15 10:00", close="16:15", day_count="ACT/360").years("2026-01-15") == pytest.approx(
+        6.25 / 24 / 360
+    )
+    np.testing.assert_allclose(NOW.years(pd.to_datetime(pd.Series(["2027-01-15", None]))), [1, np.nan])
+
+
+def test_a_dated_model_follows_its_valuation():
+    rate = gm.Curve.from_zero_rates(["2026-02-14", "2027-01-15"], [0.04, 0.05])
+    dated = gm.Model(100, rate, 0.3, dividends=gm.Dividends({dt.date(2026, 2, 4): 2}), valuation="2020-01-01")
+    dated = pickle.loads(pickle.dumps(dated.replace(valuation=NOW)))
+    plain = gm.Model(
+        100, gm.Curve.from_zero_rates([30 / 365, 1], [0.04, 0.05]), 0.3, 0, gm.Dividends([((20 - OPEN) / 365, 2)])
+    )
+    solution = gm.solve(gm.Option("call", 95, "2026-03-20"), dated)
+    assert solution.price() == pytest.approx(gm.price(gm.Option("call", 95, 64 / 365), plain).price, abs=1e-4)
+    assert solution.ex_dates == pytest.approx([(20 - OPEN) / 365])
+    assert gm.density(dated, "2026-03-20").mean == pytest.approx(gm.density(plain, 64 / 365).mean)
+
+
+def test_dates_need_a_valuation():
+    with pytest.raises(gm.InputError, match=r"dividends holds dates.*valuation"):
+        gm.Model(100, 0.05, 0.2, dividends=gm.Dividends([("2026-02-04", 1)]))
+    with pytest.raises(gm.InputError, match=r"'2026-13-01' in row 1"):
+        NOW.years(["2026-01-01", "2026-13-01"])
+
+
+def test_recurring_dividends():
+    dated = gm.Dividends.recurring("2025-11-30", 1, "2027-02-28", growth=0.1, cash_until="2026-12-31", spot=50)
+    assert dated.cash == (
+        ("2025-11-30", 1),
+        ("2026-02-28", 1),
+        ("2026-05-30", 1),
+        ("2026-08-30", 1),
+        ("2026-11-30", 1.1),
+    )
+    assert dated.proportional == (("2027-02-28", 0.02),)
+    assert gm.Dividends.recurring(0.1, 2, 1.1, months=6).cash == ((0.1, 2), (0.6, 2), (1.1, 2))
