@@ -16,7 +16,10 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 MARKET = {"rate": 0.04, "dividends": gm.Dividends([("2026-02-13", 5.5)])}
 MODEL = gm.Model(1234.5, **MARKET, valuation="2026-01-15")
 VOLS = gm.implied_vol(gm.Option(["call", "put"], 1250, "2026-03-20"), MODEL, [45.25, 58.5]).vol
-PLAIN = "date,spot,expiry,kind,strike,bid,ask\n2026-01-15,1234.5,2026-03-20,call,1250,45,45.5\n2026-01-15,1234.5,2026-03-20,put,1250,58,59\n"
+PLAIN = """date,spot,expiry,kind,strike,bid,ask
+2026-01-15,1234.5,2026-03-20,call,1250,45,45.5
+2026-01-15,1234.5,2026-03-20,put,1250,58,59
+"""
 CBOE = """
 Made Up Inc,Last: 1234.5,Change:  1.5
 "Date: January 15, 2026 at 4:00 PM EST",Bid: 1234,Ask: 1235,Size: 1*1,"Volume: 1,000"
@@ -27,7 +30,10 @@ IVOLATILITY = """symbol,date,stock_price_close,option_symbol,option_expiration,s
 XYZ,1/15/2026,1234.5,XYZ   260320C01250000,3/20/2026,1250,C,A,45.5,45,0.2
 XYZ,1/15/2026,1234.5,XYZ   260320P01250000,3/20/2026,1250,P,A,59,58,0.2
 """
-YFINANCE = ",contractSymbol,lastTradeDate,strike,lastPrice,bid,ask\n0,XYZ260320C01250000,2026-01-02,1250,1,45,45.5\n1,XYZ260320P01250000,2026-01-02,1250,1,58,59\n"
+YFINANCE = """,contractSymbol,lastTradeDate,strike,lastPrice,bid,ask
+0,XYZ260320C01250000,2026-01-02,1250,1,45,45.5
+1,XYZ260320P01250000,2026-01-02,1250,1,58,59
+"""
 
 
 @pytest.fixture

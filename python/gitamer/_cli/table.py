@@ -51,7 +51,7 @@ def report(table: Any, output: Path | None) -> int:
     if output:
         write_whole(output, files.to_bytes(table, output))
     else:
-        sys.stdout.write(files.to_csv(table))
+        sys.stdout.buffer.write(files.to_csv(table).encode())  # UTF-8 whatever the locale, as in a file
     counts = table["status"].value_counts()
     print(f"{len(table)} contracts:", ", ".join(f"{count} {name}" for name, count in counts.items()), file=sys.stderr)
     for row, note in table["note"][table["note"] != ""].head(_NOTES_SHOWN).items():
