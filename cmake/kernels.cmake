@@ -34,3 +34,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   target_compile_options(kernels_avx512 PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
   target_compile_definitions(gitamer PRIVATE GITAMER_X86)
 endif()
+
+# Instrumenting the unrolled kernels takes minutes for each instruction set, so the sanitizers leave them out.
+if(GITAMER_SANITIZE)
+  set_source_files_properties(cpp/src/simd/kernels.cpp PROPERTIES COMPILE_OPTIONS "-fno-sanitize=all;-U_GLIBCXX_ASSERTIONS")
+endif()
