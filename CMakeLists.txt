@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(gitamer VERSION 0.1.0 LANGUAGES CXX)
 
-option(GITAMER_PYTHON "Build the Python extension" ${SKBUILD})
+option(GITAMER_PYTHON "Build the Python extension (always on under pip)" OFF)
 option(GITAMER_TESTS "Build the C++ tests (needs doctest)" OFF)
 option(GITAMER_BENCH "Build the C++ benchmark" OFF)
 option(GITAMER_WERROR "Treat warnings as errors" OFF)
@@ -34,7 +34,7 @@ target_compile_features(gitamer PUBLIC cxx_std_20)
 target_link_libraries(gitamer PRIVATE Threads::Threads)
 include(cmake/kernels.cmake)
 
-if(GITAMER_PYTHON)
+if(GITAMER_PYTHON OR SKBUILD)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
