@@ -32,9 +32,12 @@ Implied Inverter::vol(Row& row, double quote, const Effort& effort) {
   const BlackProxy proxy(row, clock_);
   const Term shape = row.market.vol;
   const double unit = std::sqrt(proxy.variance() / maturity);
-  const auto price_at = [&](double vol, const Effort& at) {
+  const auto set_vol = [&](double vol) {
     const double scale = unit > 0 ? vol / unit : 0;
     row.market.vol = {shape.level * scale, shape.shape, shape.scale * scale};
+  };
+  const auto price_at = [&](double vol, const Effort& at) {
+    set_vol(vol);
     return price(row, at);
   };
   const double lowest = price_at(0, effort).price;
@@ -43,8 +46,7 @@ Implied Inverter::vol(Row& row, double quote, const Effort& effort) {
     return {.status = quote < lowest ? Status::kBelowMinimum : Status::kAboveMaximum};
   const double highest = std::min(kHighestVol, std::sqrt(kMaxVariance / maturity) * unit / shape.range(maturity).high);
   const auto answer = [&](const Inversion& found) {
-    const double scale = found.x / unit;
-    row.market.vol = {shape.level * scale, shape.shape, shape.scale * scale};
+    set_vol(found.x);
     return Implied{.value = found.x, .status = found.status};
   };
 

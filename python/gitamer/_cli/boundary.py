@@ -9,7 +9,7 @@ from pathlib import Path
 
 import gitamer as gm
 from gitamer._cli import contract
-from gitamer._cli.output import check_writable, write_whole
+from gitamer._cli.output import as_png, check_writable, write_whole
 from gitamer._solution import trace
 
 
@@ -24,7 +24,7 @@ def run(flags: argparse.Namespace) -> int:
         raise gm.InputError(f"--output must end in .png or .csv, got {flags.output}")
     check_writable(flags.output)
     solution = gm.solve(*contract.read(flags), tol=flags.tol)
-    content = _picture(solution) if suffix == ".png" else _table(solution).encode()
+    content = as_png(gm.plot.boundary(solution)) if suffix == ".png" else _table(solution).encode()
     if flags.output:
         write_whole(flags.output, content)
     else:
@@ -32,12 +32,6 @@ def run(flags: argparse.Namespace) -> int:
     if solution.status != gm.Status.OK:
         print(f"warning: status {solution.status.name}", file=sys.stderr)
     return int(solution.status != gm.Status.OK)
-
-
-def _picture(solution: gm.Solution) -> bytes:
-    picture = io.BytesIO()
-    gm.plot.boundary(solution).savefig(picture, format="png", dpi=130)
-    return picture.getvalue()
 
 
 def _table(solution: gm.Solution) -> str:

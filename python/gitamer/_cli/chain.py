@@ -1,12 +1,11 @@
 """Find implied volatilities, Greeks and European prices for a file of quotes."""
 
 import argparse
-import io
 from pathlib import Path
 
 import gitamer as gm
 from gitamer._cli import contract, table
-from gitamer._cli.output import check_writable, write_whole
+from gitamer._cli.output import as_png, check_writable, write_whole
 from gitamer._extras import require_extra
 
 
@@ -34,7 +33,5 @@ def run(flags: argparse.Namespace) -> int:
     result = gm.analyze_chain(flags.file, imply_borrow=flags.imply_borrow, **table.arguments(flags))
     code = table.report(result, flags.output)
     if flags.plot:
-        picture = io.BytesIO()
-        gm.plot.chain(result).savefig(picture, format="png", dpi=130)
-        write_whole(flags.plot, picture.getvalue())
+        write_whole(flags.plot, as_png(gm.plot.chain(result)))
     return code

@@ -1,7 +1,9 @@
 """Writes results whole or not at all."""
 
+import io
 import os
 from pathlib import Path
+from typing import Any
 
 import gitamer as gm
 
@@ -16,6 +18,12 @@ def check_writable(path: Path | None, *inputs: object) -> None:
         isinstance(source, Path) and source.exists() and path.samefile(source) for source in inputs
     ):
         raise gm.InputError(f"{path} is also an input; choose another name for the output")
+
+
+def as_png(figure: Any) -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=130)
+    return picture.getvalue()
 
 
 def write_whole(path: Path, content: bytes) -> None:
