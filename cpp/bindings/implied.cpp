@@ -1,4 +1,4 @@
-#include "calibration/inverter.hpp"
+#include "calibration/quoted.hpp"
 #include "register.hpp"
 #include "table.hpp"
 

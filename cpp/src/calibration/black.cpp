@@ -35,25 +35,27 @@ double BlackProxy::price(double strike, double deviation) const {
   return discount_ * (std::max(omega_ * (forward_ - strike), 0.0) + std::min(forward_, strike) * extra);
 }
 
-// Newton's method on the logarithm, which is concave, so it converges from either side.
-double BlackProxy::deviation(double strike, double price, double guess) const {
-  constexpr int kMaxSteps = 40;
-  constexpr double kPrecision = 1e-6;  // of the last step; the result has its square
-  constexpr double kLeast = 1e-14;     // a time value below it is rounding
-  const double target = (price / discount_ - std::max(omega_ * (forward_ - strike), 0.0)) / std::min(forward_, strike);
-  if (!(target > kLeast) || target >= 1) return target >= 1 ? kInfinity : 0;
-  const double k = std::abs(std::log(forward_ / strike));
-  // The tail's leading term, and the at-the-money line.
-  double deviation = std::max(k / std::sqrt(1 - 2 * std::log(target)), target / kInvSqrtTwoPi);
-  if (guess > deviation && guess < kInfinity) deviation = guess;
-  for (int step = 0; step < kMaxSteps; ++step) {
-    const double value = time_value(k, deviation),
-                 vega = kInvSqrtTwoPi * std::exp(-square(deviation / 2 - k / deviation) / 2);
-    const double change = value > 0 ? std::log(target / value) * value / vega : deviation;
-    deviation += std::clamp(change, -deviation / 2, deviation);
-    if (std::abs(change) < kPrecision * deviation) break;
-  }
-  return deviation;
+double BlackProxy::time_share(double strike, double price) const {
+  return (price / discount_ - std::max(omega_ * (forward_ - strike), 0.0)) / std::min(forward_, strike);
+}
+
+void BlackInverter::ask(double moneyness, double time_share, double guess, double& deviation) {
+  constexpr double kLeast = 1e-14;  // a time value below it is rounding
+  deviation = time_share >= 1 ? kInfinity : 0;
+  if (!(time_share > kLeast && time_share < 1)) return;
+  moneyness_.push_back(moneyness);
+  shares_.push_back(time_share);
+  deviations_.push_back(guess);
+  answers_.push_back(&deviation);
+}
+
+void BlackInverter::run(const Kernels& kernels) {
+  const int count = static_cast<int>(answers_.size());
+  for (auto* column : {&moneyness_, &shares_, &deviations_}) column->resize(padded(count), 0.5);
+  kernels.black_deviation(count, moneyness_.data(), shares_.data(), deviations_.data());
+  for (int i = 0; i < count; ++i) *answers_[i] = deviations_[i];
+  for (auto* column : {&moneyness_, &shares_, &deviations_}) column->clear();
+  answers_.clear();
 }
 
 }  // namespace gitamer::detail

@@ -1,7 +1,10 @@
 // Black's formula on the escrowed forward: a cheap stand-in that gives first guesses and straightens the inversions.
 #pragma once
 
+#include <vector>
+
 #include "model/clock.hpp"
+#include "simd/kernels.hpp"
 
 namespace gitamer::detail {
 
@@ -13,11 +16,23 @@ class BlackProxy {
   double variance() const { return variance_; }  // of the row's own vol
 
   double price(double strike, double deviation) const;
-  // The deviation that gives a price: 0 at or below the lowest, infinity at or above the highest.
-  double deviation(double strike, double price, double guess) const;
+  // A price's time value, over the most that it can be.
+  double time_share(double strike, double price) const;
 
  private:
   double omega_, forward_, discount_, variance_;
+};
+
+// Finds Black's deviations for many prices at once.
+class BlackInverter {
+ public:
+  // `moneyness` is |ln(F / K)|. The next run() sets `deviation`: to 0 for no time value, and infinity for too much.
+  void ask(double moneyness, double time_share, double guess, double& deviation);
+  void run(const Kernels& kernels);
+
+ private:
+  std::vector<double> moneyness_, shares_, deviations_;
+  std::vector<double*> answers_;
 };
 
 }  // namespace gitamer::detail

@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "calibration/inverter.hpp"
-#include "pricing/groups.hpp"
+#include "calibration/implied_strike.hpp"
+#include "calibration/implied_vol.hpp"
+#include "pricing/tasks.hpp"
 
 namespace gitamer {
 namespace detail {
@@ -25,57 +27,69 @@ Status refusal(Unknown unknown, const Row& row, double quote) {
   return unknown == Unknown::kStrike && row.spot == 0 ? Status::kInvalidInput : Status::kOk;
 }
 
+struct Worker {
+  Pricer pricer;
+  VolInverter vols;
+  StrikeInverter strikes;
+  std::vector<Quoted> quotes;
+  std::vector<Quoted*> americans;
+  std::vector<const Row*> rows;
+  std::vector<Result> results;
+
+  void add_europeans(const Effort& effort) {
+    americans.clear();
+    rows.clear();
+    for (Quoted& quoted : quotes) {
+      if (quoted.found.status != Status::kOk) continue;
+      quoted.found.european = quoted.quote;
+      if (std::exchange(quoted.row.option.style, Style::kEuropean) == Style::kEuropean) continue;
+      americans.push_back(&quoted);
+      rows.push_back(&quoted.row);
+    }
+    results.resize(rows.size());
+    pricer.price_each(rows, effort, {}, results);
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      americans[i]->found.european = std::min(results[i].price, americans[i]->quote);
+      americans[i]->found.status = results[i].status;
+    }
+  }
+};
+
 }  // namespace
 
 void implied_batch(Unknown unknown, const Batch& batch, const std::function<double(std::size_t)>& quote,
                    const Settings& settings, bool european,
                    const std::function<void(std::size_t, const Implied&)>& write) {
-  constexpr std::uint32_t kQuotesInTask = 64;  // that share a solve; few enough to keep threads busy
   const Effort effort = Effort::of(settings);
   const auto read = [&](std::size_t first, std::span<Row> rows) {
     batch.read(first, rows);
     for (Row& row : rows) set_aside(unknown, row);
   };
   const auto reject = [&](std::size_t row, Status status) { write(row, {.status = status}); };
-  Groups groups;
-  const auto run = [&](std::size_t first, std::span<const Row> rows, std::span<std::uint8_t> wanted) {
-    for (std::size_t i = 0; i < rows.size(); ++i)
-      if (const Status status = wanted[i] ? refusal(unknown, rows[i], quote(first + i)) : Status::kOk;
-          status != Status::kOk) {
-        reject(first + i, status);
-        wanted[i] = false;
-      }
-    groups.build(
-        rows, wanted,
-        {Sharing::kExpiry, effort.tol, unknown == Unknown::kVol || !settings.share_solves ? 1 : kQuotesInTask});
-    run_tasks(groups.size(), settings.threads, batch.poll, [&](std::size_t index) {
-      const Scratch<Inverter> inverter;
-      const std::span<const Row*> group = groups[index];
-      const auto place = [&](const Row* row) { return first + (row - rows.data()); };
-      if (unknown == Unknown::kStrike) {
-        double lowest = kInfinity, highest = 0;
-        for (const Row* row : group)
-          if (const double value = quote(place(row)); value > effort.tol * row->spot)
-            lowest = std::min(lowest, value), highest = std::max(highest, value);
-        inverter->share_strikes(*group[0], lowest, highest, highest > 0 ? group.size() : 0, effort);
-      }
-      for (const Row* member : group) {
-        Row row = *member;
-        const double value = quote(place(member));
-        Implied found =
-            unknown == Unknown::kVol ? inverter->vol(row, value, effort) : inverter->strike(row, value, effort);
-        if (european && found.status == Status::kOk) {
-          const Result result = std::exchange(row.option.style, Style::kEuropean) == Style::kEuropean
-                                    ? Result{.price = value}
-                                    : inverter->price(row, effort);
-          found.european = std::min(result.price, value);
-          found.status = result.status;
-        }
-        write(place(member), found);
-      }
+  const Scratch<TaskPlanner> planner;
+  for_each_block({batch.size, read, batch.poll}, settings, reject, [&](const Block& block) {
+    for (std::size_t i = 0; i < block.rows.size(); ++i) {
+      const Status status = block.sound[i] ? refusal(unknown, block.rows[i], quote(block.first + i)) : Status::kOk;
+      if (status == Status::kOk) continue;
+      reject(block.first + i, status);
+      block.sound[i] = false;
+    }
+    const auto tasks = unknown == Unknown::kVol ? planner->for_vols(block.rows, block.sound, effort)
+                                                : planner->for_strikes(block.rows, block.sound, effort);
+    run_tasks(tasks.size(), block.crew, [&](std::size_t index) {
+      const Scratch<Worker> worker;
+      const std::span<const Row*> rows = tasks[index].rows;
+      std::vector<Quoted>& quotes = worker->quotes;
+      quotes.clear();
+      for (const Row* row : rows) quotes.push_back({*row, quote(block.place(row))});
+      if (unknown == Unknown::kVol)
+        worker->vols.run(quotes, effort, worker->pricer);
+      else
+        worker->strikes.run(quotes, effort, worker->pricer);
+      if (european) worker->add_europeans(effort);
+      for (std::size_t i = 0; i < rows.size(); ++i) write(block.place(rows[i]), quotes[i].found);
     });
-  };
-  for_each_block({batch.size, read, batch.poll}, settings.errors, reject, run);
+  });
 }
 
 }  // namespace detail

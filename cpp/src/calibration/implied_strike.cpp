@@ -1,6 +1,10 @@
+#include "calibration/implied_strike.hpp"
+
+#include <algorithm>
 #include <cmath>
 
-#include "calibration/inverter.hpp"
+#include "calibration/black.hpp"
+#include "calibration/secant.hpp"
 
 namespace gitamer::detail {
 namespace {
@@ -14,7 +18,7 @@ constexpr std::size_t kWorthSharing = 2;  // quotes
 template <class Price>
 Inversion invert_strike(const Row& row, double quote, double tol, double start, double slope, double stride,
                         Price price_at) {
-  const auto mismatch = [&](double x, int) {
+  const auto mismatch = [&](double x) {
     const double strike = row.spot * std::exp(-row.omega() * x);
     const Result result = price_at(strike);
     return Mismatch{(result.price - quote) / (tol * strike), result.price > 0 ? std::log(result.price / quote) : kNan,
@@ -41,10 +45,18 @@ Guess first_guess(const Row& row, const BlackProxy& proxy, double quote) {
 
 }  // namespace
 
-// With no cash dividend the price over the strike depends on S / K alone. A European needs only the density.
-void Inverter::share_strikes(const Row& row, double lowest, double highest, std::size_t count, const Effort& effort) {
+void StrikeInverter::run(std::span<Quoted> quotes, const Effort& effort, Pricer& pricer) {
+  double lowest = kInfinity, highest = 0;
+  for (const Quoted& quoted : quotes)
+    if (quoted.quote > effort.tol * quoted.row.spot)
+      lowest = std::min(lowest, quoted.quote), highest = std::max(highest, quoted.quote);
   shared_ = Shared::kNothing;
-  if (count < kWorthSharing || !(lowest > 0)) return;
+  if (quotes.size() >= kWorthSharing && highest > 0) share(quotes[0].row, lowest, highest, effort);
+  for (Quoted& quoted : quotes) quoted.found = find(quoted.row, quoted.quote, effort, pricer);
+}
+
+// With no cash dividend the price over the strike depends on S / K alone. A European needs only the density.
+void StrikeInverter::share(const Row& row, double lowest, double highest, const Effort& effort) {
   const bool american = row.option.style == Style::kAmerican;
   if (!row.market.pays_cash_by(row.option.maturity)) {
     const BlackProxy proxy(row, clock_);
@@ -63,24 +75,24 @@ void Inverter::share_strikes(const Row& row, double lowest, double highest, std:
   }
 }
 
-Result Inverter::price_at_strike(const Row& row, const Effort& effort) {
+Result StrikeInverter::price(const Row& row, const Effort& effort, Pricer& pricer) {
   const double strike = row.option.strike, ratio = row.spot / strike;
   if (shared_ == Shared::kDensity) return {.price = march_.discount() * march_.payoff(row.omega(), strike)};
   if (shared_ == Shared::kSolve && ratio >= solved_.problem.lowest_spot && ratio <= solved_.problem.highest_spot &&
       today_.run(solved_, {&ratio, 1}, false, valuations_))
     return {.price = strike * valuations_[0].value};
-  Result result = price(row, effort);
+  Result result = pricer.price(row, effort);
   if (stands_alone(row, effort.tol) && std::isfinite(result.price))
     result.status = Status::kOk;  // good enough to see that no strike is that low
   return result;
 }
 
-Implied Inverter::strike(Row& row, double quote, const Effort& effort) {
+Implied StrikeInverter::find(Row& row, double quote, const Effort& effort, Pricer& pricer) {
   const double allowed = effort.tol * row.spot;
   if (quote <= allowed) return {.status = quote < -allowed ? Status::kBelowMinimum : Status::kAtIntrinsic};
   const auto price_at = [&](double strike) {
     row.option.strike = strike;
-    return price_at_strike(row, effort);
+    return price(row, effort, pricer);
   };
   const Guess guess = first_guess(row, BlackProxy(row, clock_), quote);
   const Inversion found = invert_strike(row, quote, effort.tol, guess.x, guess.slope, guess.stride, price_at);

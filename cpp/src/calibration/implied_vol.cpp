@@ -1,13 +1,14 @@
-#include <cmath>
+#include "calibration/implied_vol.hpp"
 
-#include "calibration/inverter.hpp"
+#include <algorithm>
+#include <cmath>
 
 namespace gitamer::detail {
 namespace {
 
 constexpr double kHighestVol = 20;        // root mean square; the limit on total variance may come first
 constexpr double kPrecision = 1e-4;       // of the last step, relative; the answer has about its square
-constexpr double kFirstTolerance = 3e-5;  // the first price only has to point the way
+constexpr double kRoughTolerance = 3e-5;  // of the first prices, which only have to point the way
 // Beyond this share of the spot in cash, the firm may go broke, and volatility can then cheapen a put.
 constexpr double kRuinousCash = 0.15;
 
@@ -19,70 +20,114 @@ double cash_paid(const Row& row) {
 
 }  // namespace
 
-Result Inverter::price(const Row& row, const Effort& effort) {
-  const Row* const rows[] = {&row};
-  Result result;
-  pricer_.price(rows, effort, {}, {&result, 1});
-  return result;
+void VolInverter::Search::set_vol(double vol) {
+  const double scale = unit > 0 ? vol / unit : 0;
+  quoted->row.market.vol = {shape.level * scale, shape.shape, shape.scale * scale};
 }
 
-Implied Inverter::vol(Row& row, double quote, const Effort& effort) {
-  const double strike = row.option.strike, maturity = row.option.maturity, root_time = std::sqrt(maturity);
-  const double allowed = effort.tol * (strike > 0 ? strike : row.spot);
-  const BlackProxy proxy(row, clock_);
-  const Term shape = row.market.vol;
-  const double unit = std::sqrt(proxy.variance() / maturity);
-  const auto set_vol = [&](double vol) {
-    const double scale = unit > 0 ? vol / unit : 0;
-    row.market.vol = {shape.level * scale, shape.shape, shape.scale * scale};
-  };
-  const auto price_at = [&](double vol, const Effort& at) {
-    set_vol(vol);
-    return price(row, at);
-  };
-  const double lowest = price_at(0, effort).price;
-  if (std::abs(quote - lowest) <= allowed) return {.status = Status::kAtIntrinsic};
-  if (unit == 0 || strike == 0 || row.spot == 0)
-    return {.status = quote < lowest ? Status::kBelowMinimum : Status::kAboveMaximum};
-  const double highest = std::min(kHighestVol, std::sqrt(kMaxVariance / maturity) * unit / shape.range(maturity).high);
-  const auto answer = [&](const Inversion& found) {
-    set_vol(found.x);
-    return Implied{.value = found.x, .status = found.status};
-  };
+void VolInverter::Search::finish(const Inversion& found) {
+  set_vol(found.x);
+  quoted->found = {.value = found.x, .status = found.status};
+  done = true;
+}
 
-  if (quote < lowest) {
-    constexpr double kLeastTried = 0.05, kRatio = 1.4;
-    for (double vol = kLeastTried; row.omega() < 0 && cash_paid(row) > kRuinousCash * row.spot && vol < highest;
-         vol *= kRatio) {
-      if (!(price_at(vol, effort).price < quote - allowed)) continue;
-      const auto falling = [&](double at, int) {
-        const Result result = price_at(at, effort);
-        return Mismatch{(quote - result.price) / allowed, quote - result.price, result.status == Status::kOk};
-      };
-      return answer(invert(falling, {vol / kRatio, (lowest - quote) / vol, 0, vol, kPrecision * vol, vol / 4}));
-    }
-    return {.status = Status::kBelowMinimum};
+// Black's deviation g of a price is nearly linear in the true vol. But an American's price stays at its lowest up to
+// some vol and leaves it quadratically, so the root is sought in sqrt(g^2 - g_lowest^2).
+double VolInverter::Search::straighten(double price, double deviation) const {
+  return std::sqrt(black() ? square(deviation) - square(floor) : (price - lowest) / quoted->row.option.strike);
+}
+
+void VolInverter::run(std::span<Quoted> quotes, const Effort& effort, Pricer& pricer) {
+  effort_ = &effort;
+  pricer_ = &pricer;
+  searches_.clear();
+  for (Quoted& quoted : quotes) open(quoted);
+  for (Search& search : searches_) {
+    const double strike = search.quoted->row.option.strike;
+    search.moneyness = std::abs(std::log(search.proxy.forward() / strike));
+    black_.ask(search.moneyness, search.proxy.time_share(strike, search.lowest), 0, search.floor);
+    black_.ask(search.moneyness, search.proxy.time_share(strike, search.quoted->quote), 0, search.target);
   }
+  black_.run(*effort.kernels);
+  for (Search& search : searches_) aim(search);
+  for (const bool rough : {true, false}) {
+    stepping_.clear();
+    for (Search& search : searches_) stepping_.push_back(&search);
+    while (std::erase_if(stepping_, [&](const Search* search) { return search->done || search->rough != rough; }),
+           !stepping_.empty())
+      step(rough);
+  }
+}
 
-  // Black's vol g of a price is nearly linear in the true one. But an American's price stays at its lowest up to some
-  // vol and leaves it quadratically, so the root is sought in sqrt(g^2 - g_lowest^2).
-  const double floor = proxy.deviation(strike, lowest, 0), target = proxy.deviation(strike, quote, 0);
-  const bool black = target > floor && target < kInfinity;
-  const auto straighten = [&](double price) {
-    if (!black) return std::sqrt((price - lowest) / strike);
-    return std::sqrt(square(price == quote ? target : proxy.deviation(strike, price, target)) - square(floor));
+// Starts a search, or answers a quote that needs none.
+void VolInverter::open(Quoted& quoted) {
+  const Row& row = quoted.row;
+  const double strike = row.option.strike, maturity = row.option.maturity;
+  const BlackProxy proxy(row, clock_);
+  Search search{&quoted, proxy, row.market.vol, std::sqrt(proxy.variance() / maturity),
+                effort_->tol * (strike > 0 ? strike : row.spot)};
+  search.set_vol(0);
+  search.lowest = pricer_->price(row, *effort_).price;
+  if (std::abs(quoted.quote - search.lowest) <= search.allowed) return search.finish({kNan, Status::kAtIntrinsic});
+  if (search.unit == 0 || strike == 0 || row.spot == 0)
+    return search.finish({kNan, quoted.quote < search.lowest ? Status::kBelowMinimum : Status::kAboveMaximum});
+  search.highest =
+      std::min(kHighestVol, std::sqrt(kMaxVariance / maturity) * search.unit / search.shape.range(maturity).high);
+  if (quoted.quote < search.lowest) return search.finish(below_lowest(search));
+  searches_.push_back(search);
+}
+
+Inversion VolInverter::below_lowest(Search& search) {
+  constexpr double kLeastTried = 0.05, kRatio = 1.4;
+  const Row& row = search.quoted->row;
+  const double quote = search.quoted->quote;
+  const auto falling = [&](double vol) {
+    search.set_vol(vol);
+    const Result result = pricer_->price(row, *effort_);
+    return Mismatch{(quote - result.price) / search.allowed, quote - result.price, result.status == Status::kOk};
   };
-  const double goal = straighten(quote), start = (black ? target : 1) / root_time;
-  Effort first = effort;
-  first.tol = std::max(effort.tol, std::min(kFirstTolerance, (quote - lowest) / strike / 100));
-  const auto mismatch = [&](double vol, int step) {
-    const Result result = price_at(vol, step == 0 ? first : effort);
-    const double straight = result.price > lowest + allowed / 100 ? straighten(result.price) - goal : kNan;
-    return Mismatch{(result.price - quote) / allowed, std::isfinite(straight) ? straight : kNan,
-                    result.status == Status::kOk};
-  };
-  const double slope = black ? root_time * target / goal : goal / start;
-  return answer(invert(mismatch, {start, slope, 0, highest, kPrecision * start, start / 8}));
+  if (row.omega() < 0 && cash_paid(row) > kRuinousCash * row.spot)
+    for (double vol = kLeastTried; vol < search.highest; vol *= kRatio)
+      if (falling(vol).residual > 1)
+        return invert(falling, {vol / kRatio, (search.lowest - quote) / vol, 0, vol, kPrecision * vol, vol / 4});
+  return {kNan, Status::kBelowMinimum};
+}
+
+void VolInverter::aim(Search& search) const {
+  const double root_time = std::sqrt(search.quoted->row.option.maturity);
+  const double start = (search.black() ? search.target : 1) / root_time;
+  search.goal = search.straighten(search.quoted->quote, search.target);
+  const double slope = search.black() ? root_time * search.target / search.goal : search.goal / start;
+  search.secant = Secant({start, slope, 0, search.highest, kPrecision * start, start / 8});
+  search.rough = effort_->tol < kRoughTolerance;
+}
+
+void VolInverter::step(bool rough) {
+  rows_.clear();
+  for (Search* search : stepping_) {
+    search->set_vol(search->secant.x());
+    rows_.push_back(&search->quoted->row);
+  }
+  Effort effort = *effort_;
+  if (rough) effort.tol = kRoughTolerance;
+  results_.resize(rows_.size());
+  pricer_->price_each(rows_, effort, {}, results_);
+  for (std::size_t i = 0; i < stepping_.size(); ++i)
+    if (Search& search = *stepping_[i]; search.black())
+      black_.ask(search.moneyness, search.proxy.time_share(rows_[i]->option.strike, results_[i].price), search.target,
+                 search.latest);
+  black_.run(*effort.kernels);
+
+  for (std::size_t i = 0; i < stepping_.size(); ++i) {
+    Search& search = *stepping_[i];
+    const double price = results_[i].price;
+    const double straight =
+        price > search.lowest + search.allowed / 100 ? search.straighten(price, search.latest) - search.goal : kNan;
+    const Mismatch mismatch{(price - search.quoted->quote) / search.allowed, std::isfinite(straight) ? straight : kNan,
+                            results_[i].status == Status::kOk, rough ? kRoughTolerance / effort_->tol : 0};
+    if (const auto found = search.secant.advance(mismatch)) search.finish(*found);
+    search.rough = false;
+  }
 }
 
 }  // namespace gitamer::detail

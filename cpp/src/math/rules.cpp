@@ -11,8 +11,6 @@ namespace {
 using Wide = long double;
 constexpr Wide kPi = std::numbers::pi_v<Wide>;
 
-constexpr double kTypicalDecay = 0.3, kSlowDecay = 0.6;  // ratios of successive Legendre terms
-
 struct Legendre {
   Wide value, slope;
 };

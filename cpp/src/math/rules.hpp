@@ -5,6 +5,7 @@ namespace gitamer::detail {
 
 inline constexpr int kMaxNodes = 16;  // monomials on [-1, 1] lose about five digits at this degree
 inline constexpr int kMaxGaussPoints = 32;
+inline constexpr double kTypicalDecay = 0.3, kSlowDecay = 0.6;  // ratios of successive Legendre terms
 
 struct GaussRule {
   int count;

@@ -6,6 +6,7 @@
 
 #include "pricing/european_grid.hpp"
 #include "pricing/pricer.hpp"
+#include "pricing/tasks.hpp"
 
 namespace gitamer {
 namespace detail {
@@ -13,68 +14,80 @@ namespace {
 
 // Rows share solves within a block. It takes 10 MB.
 constexpr std::size_t kBlock = 65536;
+constexpr std::size_t kRowsInRead = 1024;  // one thread's task
+constexpr std::size_t kSurelyLong = 2048;  // rows: even the cheapest then take longer than starting a thread
+
+struct BlockMemory {
+  std::vector<Row> rows;
+  std::vector<std::uint8_t> sound;
+};
 
 struct Worker {
   Pricer pricer;
   std::vector<Result> results;
 
-  void price_ladder(std::span<const Row*> rows, const Effort& effort, Extras extras) {
+  // May reorder the task's rows. The results follow them.
+  void price(const Task& task, const Effort& effort, Extras extras) {
+    results.resize(task.rows.size());
+    if (task.route == Route::kEuropeanGrid) return price_europeans(task.rows, effort);
+    if (task.route == Route::kSideBySide) return pricer.price_each(task.rows, effort, extras, results);
     const auto moneyness = [](const Row* row) { return row->spot / row->option.strike; };
-    if (!std::ranges::is_sorted(rows, {}, moneyness) && !std::ranges::is_sorted(rows, std::greater(), moneyness))
-      std::ranges::sort(rows, {}, moneyness);
-    pricer.price(rows, effort, extras, results);
+    if (!std::ranges::is_sorted(task.rows, {}, moneyness) &&
+        !std::ranges::is_sorted(task.rows, std::greater(), moneyness))
+      std::ranges::sort(task.rows, {}, moneyness);
+    pricer.price(task.rows, effort, extras, results);
   }
 
   void price_europeans(std::span<const Row*> rows, const Effort& effort) {
     if (price_grid(*effort.kernels, rows, results)) return;
-    for (std::size_t i = 0; i < rows.size(); ++i) pricer.price(rows.subspan(i, 1), effort, {}, {&results[i], 1});
+    for (std::size_t i = 0; i < rows.size(); ++i) results[i] = pricer.price(*rows[i], effort);
   }
 };
 
 }  // namespace
 
-void for_each_block(const Batch& batch, OnError errors, const std::function<void(std::size_t, Status)>& reject,
-                    const std::function<void(std::size_t, std::span<const Row>, std::span<std::uint8_t>)>& run) {
-  std::vector<Row> rows;
-  std::vector<std::uint8_t> sound;
+void for_each_block(const Batch& batch, const Settings& settings,
+                    const std::function<void(std::size_t, Status)>& reject,
+                    const std::function<void(const Block&)>& run) {
+  const Scratch<BlockMemory> memory;
+  if (const std::size_t room = std::min(kBlock, batch.size); memory->rows.size() < room) {
+    memory->rows.resize(room);
+    memory->sound.resize(room);
+  }
   for (std::size_t first = 0; first < batch.size; first += kBlock) {
     if (first > 0 && batch.poll) batch.poll();
-    rows.resize(std::min(kBlock, batch.size - first));
-    sound.resize(rows.size());
-    batch.read(first, rows);
-    for (std::size_t i = 0; i < rows.size(); ++i) {
+    const std::size_t count = std::min(kBlock, batch.size - first);
+    const std::span rows(memory->rows.data(), count);
+    const std::span sound(memory->sound.data(), count);
+    run_tasks((count + kRowsInRead - 1) / kRowsInRead, {settings.threads, false, batch.poll}, [&](std::size_t task) {
+      const std::size_t from = task * kRowsInRead, to = std::min(from + kRowsInRead, count);
+      batch.read(first + from, rows.subspan(from, to - from));
+      for (std::size_t i = from; i < to; ++i) sound[i] = !check(rows[i]);
+    });
+    for (std::size_t i = 0; i < count; ++i) {
+      if (sound[i]) continue;
       const Fault fault = check(rows[i]);
-      sound[i] = !fault;
-      if (fault && errors == OnError::kThrow) fault.raise(first + i);
-      if (fault) reject(first + i, fault.status);
+      if (settings.errors == OnError::kThrow) fault.raise(first + i);
+      reject(first + i, fault.status);
     }
-    run(first, rows, sound);
+    run({first, rows, sound, {settings.threads, count >= kSurelyLong, batch.poll}});
   }
 }
 
 void price_batch(const Batch& batch, const Settings& settings, Extras extras,
                  const std::function<void(std::size_t, const Result&)>& write) {
   const Effort effort = Effort::of(settings);
-  const Scratch<Groups> groups;
+  const Scratch<TaskPlanner> planner;
   const auto reject = [&](std::size_t row, Status status) { write(row, {.status = status}); };
-  const auto run = [&](std::size_t first, std::span<const Row> rows, std::span<std::uint8_t> wanted) {
-    Groups::Rule rule{Sharing::kBoundary, effort.tol};
-    if (!settings.share_solves) rule.largest = 1;
-    groups->build(rows, wanted, rule);
-    Groups grids;
-    const bool any_grid = settings.share_solves && !extras.greeks && !extras.error &&
-                          find_grids(rows, *groups, effort.tol, wanted, grids);
-    if (any_grid) groups->build(rows, wanted, rule);
-    const std::size_t grid_count = any_grid ? grids.size() : 0;
-    run_tasks(grid_count + groups->size(), settings.threads, batch.poll, [&](std::size_t index) {
+  for_each_block(batch, settings, reject, [&](const Block& block) {
+    const auto tasks = planner->for_prices(block.rows, block.sound, effort, !extras.greeks && !extras.error);
+    run_tasks(tasks.size(), block.crew, [&](std::size_t index) {
       const Scratch<Worker> worker;
-      const std::span<const Row*> group = index < grid_count ? grids[index] : (*groups)[index - grid_count];
-      worker->results.resize(group.size());
-      index < grid_count ? worker->price_europeans(group, effort) : worker->price_ladder(group, effort, extras);
-      for (std::size_t i = 0; i < group.size(); ++i) write(first + (group[i] - rows.data()), worker->results[i]);
+      const Task& task = tasks[index];
+      worker->price(task, effort, extras);
+      for (std::size_t i = 0; i < task.rows.size(); ++i) write(block.place(task.rows[i]), worker->results[i]);
     });
-  };
-  for_each_block(batch, settings.errors, reject, run);
+  });
 }
 
 Batch pair_up(std::span<const Option> options, std::span<const Model> models) {

@@ -13,14 +13,24 @@ namespace gitamer::detail {
 
 struct Batch {
   std::size_t size;
-  std::function<void(std::size_t first, std::span<Row>)> read;
+  std::function<void(std::size_t first, std::span<Row>)> read;  // called from any thread
   Poll poll;
 };
 
-// Reads the batch in blocks, and calls `run` with each block's first index, its rows and which of them are sound.
-// A faulty row throws, or goes to `reject`, as the settings say.
-void for_each_block(const Batch& batch, OnError errors, const std::function<void(std::size_t row, Status)>& reject,
-                    const std::function<void(std::size_t first, std::span<const Row>, std::span<std::uint8_t>)>& run);
+// Rows that were read and checked together, and may share solves.
+struct Block {
+  std::size_t first;  // its place in the batch
+  std::span<const Row> rows;
+  std::span<std::uint8_t> sound;
+  Crew crew;
+
+  std::size_t place(const Row* row) const { return first + (row - rows.data()); }
+};
+
+// Calls `run` on each block in turn. A faulty row throws, or goes to `reject`, as the settings say.
+void for_each_block(const Batch& batch, const Settings& settings,
+                    const std::function<void(std::size_t row, Status)>& reject,
+                    const std::function<void(const Block&)>& run);
 
 // `write` is called once for each row, from any thread.
 void price_batch(const Batch& batch, const Settings& settings, Extras extras,

@@ -17,7 +17,8 @@ Effort Effort::of(const Settings& settings) {
           .tol = settings.tol,
           .boundary_nodes = check("boundary_nodes", settings.boundary_nodes, 4, kMaxNodes),
           .space_nodes = check("space_nodes", settings.space_nodes, 8, kMaxNodes),
-          .fgt_order = check("fgt_order", settings.fgt_order, 1, kMaxHermiteOrder)};
+          .fgt_order = check("fgt_order", settings.fgt_order, 1, kMaxHermiteOrder),
+          .share_solves = settings.share_solves};
 }
 
 }  // namespace gitamer::detail

@@ -17,10 +17,14 @@ struct Problem {
   double lowest_spot, highest_spot;  // in strikes
 };
 
+// Errors allowed in delta and, relative to its size, in gamma, as multiples of the tolerance.
+inline constexpr double kDeltaError = 100, kGammaError = 1e3;
+
 // An error e in the value moves gamma by up to e over the variance from today, so it may use this share of the
 // tolerance.
+inline constexpr double kAmpleVariance = 0.02;
 inline double gamma_share(double variance) {
-  constexpr double kAmpleVariance = 0.02, kLeastShare = 1e-4;
+  constexpr double kLeastShare = 1e-4;
   return std::clamp(variance / kAmpleVariance, kLeastShare, 1.0);
 }
 
@@ -29,6 +33,7 @@ struct Effort {
   double tol;
   double unit = 1;  // what `tol` is a fraction of, in strikes
   int boundary_nodes = 0, space_nodes = 0, fgt_order = 0;
+  bool share_solves = true;
   bool greeks = false;
 
   // Throws InputError for settings out of range.

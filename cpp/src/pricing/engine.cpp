@@ -13,7 +13,6 @@ constexpr double kStillShare = 0.04;  // a total deviation of this moves no pric
 constexpr double kCurveFitShare = 0.25;
 constexpr double kLeastSpotShare = 0.05;
 constexpr double kGreekTimeError = 30;  // times tol, allowed in the integrals behind vega and rho
-constexpr double kGammaError = 1e3;     // times tol, relative
 constexpr double kWindowRelief = 0.3;   // deviations: what lies beyond the window is itself nearly right
 constexpr int kSpaceNodes = 12;         // the cheapest, down to a tolerance of
 constexpr double kTightTolerance = 5e-8;

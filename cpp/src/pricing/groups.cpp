@@ -42,6 +42,11 @@ std::uint64_t hash(const Key& key) {
 
 }  // namespace
 
+bool share_boundary(const Row& one, const Row& other, double tol) {
+  return key_of(one, Sharing::kBoundary) == key_of(other, Sharing::kBoundary) && !stands_alone(one, tol) &&
+         !stands_alone(other, tol);
+}
+
 void Groups::build(std::span<const Row> rows, std::span<const std::uint8_t> wanted, const Rule& rule) {
   // Open addressing; a slot holds the latest group of its kind.
   table_.assign(std::bit_ceil(2 * rows.size()), kNone);

@@ -16,6 +16,8 @@ enum class Sharing {
   kDensity,   // spot
 };
 
+bool share_boundary(const Row& one, const Row& other, double tol);
+
 class Groups {
  public:
   struct Rule {

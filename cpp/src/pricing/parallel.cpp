@@ -29,7 +29,7 @@ int usable_cores() {
 
 }  // namespace
 
-void run_tasks(std::size_t count, int threads, const Poll& poll, const std::function<void(std::size_t)>& task) {
+void run_tasks(std::size_t count, const Crew& crew, const std::function<void(std::size_t)>& task) {
   if (count == 1) return task(0);
   std::atomic<std::size_t> next = 0;
   std::atomic<bool> failed = false;
@@ -47,22 +47,24 @@ void run_tasks(std::size_t count, int threads, const Poll& poll, const std::func
   };
 
   std::vector<std::thread> helpers;
+  bool alone = crew.threads != 1;
+  const auto recruit = [&](std::size_t left) {
+    alone = false;
+    const std::size_t wanted = std::min<std::size_t>(crew.threads ? crew.threads : usable_cores(), left);
+    try {
+      while (helpers.size() + 1 < wanted) helpers.emplace_back([&] { work([] {}); });
+    } catch (const std::system_error&) {  // the threads that did start do the work
+    }
+  };
+  if (alone && crew.surely_long) recruit(count);
   const auto started = steady_clock::now();
   auto polled = started;
-  bool alone = threads != 1;
   work([&] {
     const auto now = steady_clock::now();
-    const std::size_t done = next, left = count - std::min(done, count);
-    if (alone && left > 1 && (now - started) * left > kWorthThreads * done) {
-      alone = false;
-      const std::size_t wanted = std::min<std::size_t>(threads ? threads : usable_cores(), left);
-      try {
-        while (helpers.size() + 1 < wanted) helpers.emplace_back([&] { work([] {}); });
-      } catch (const std::system_error&) {  // the threads that did start do the work
-      }
-    }
-    if (poll && now - polled > kPollEvery) {
-      poll();
+    if (alone && next + 1 < count && (now - started) * (count - next) > kWorthThreads * next.load())
+      recruit(count - next);
+    if (crew.poll && now - polled > kPollEvery) {
+      crew.poll();
       polled = now;
     }
   });

@@ -4,6 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "flat/flat_pricer.hpp"
+#include "pricing/groups.hpp"
+#include "pricing/parallel.hpp"
+
 namespace gitamer::detail {
 namespace {
 
@@ -61,6 +65,23 @@ bool Pricer::value(const Problem& problem, const Effort& effort, std::span<const
   });
 }
 
+// Sets the strikes, the spots in strikes, and the effort's unit.
+Problem Pricer::pose(std::span<const Row* const> rows, Effort& effort) {
+  const Row& first = *rows.front();
+  strikes_.clear();
+  spots_.clear();
+  for (const Row* row : rows) strikes_.push_back(row->option.strike);
+  if (stands_alone(first, effort.tol)) {
+    const double allowed = first.option.strike == 0 ? effort.tol * first.spot / 2 : kSpotRounding * first.spot;
+    strikes_[0] = std::max(first.option.strike, kZeroStrikeShare * allowed);
+    effort.unit = allowed / strikes_[0] / effort.tol;
+  }
+  for (std::size_t i = 0; i < rows.size(); ++i) spots_.push_back(std::min(rows[i]->spot / strikes_[i], kLargestRatio));
+  const auto [lowest, highest] = std::ranges::minmax(spots_);
+  const bool american = first.option.style == Style::kAmerican;
+  return {first.market, first.omega(), american, strikes_[0], first.option.maturity, lowest, highest};
+}
+
 void Pricer::price(std::span<const Row* const> rows, const Effort& requested, Extras extras,
                    std::span<Result> results) {
   const Row& first = *rows.front();
@@ -71,21 +92,8 @@ void Pricer::price(std::span<const Row* const> rows, const Effort& requested, Ex
   }
   Effort effort = requested;
   effort.greeks = extras.greeks;
-  strikes_.clear();
-  spots_.clear();
-  for (const Row* row : rows) strikes_.push_back(row->option.strike);
   const bool alone = stands_alone(first, effort.tol);
-  if (alone) {
-    const double allowed = first.option.strike == 0 ? effort.tol * first.spot / 2 : kSpotRounding * first.spot;
-    strikes_[0] = std::max(first.option.strike, kZeroStrikeShare * allowed);
-    effort.unit = allowed / strikes_[0] / effort.tol;
-  }
-  for (std::size_t i = 0; i < rows.size(); ++i) spots_.push_back(std::min(rows[i]->spot / strikes_[i], kLargestRatio));
-  const auto [lowest, highest] = std::ranges::minmax(spots_);
-  const Problem problem{first.market, first.omega(),         first.option.style == Style::kAmerican,
-                        strikes_[0],  first.option.maturity, lowest,
-                        highest};
-
+  const Problem problem = pose(rows, effort);
   const bool met = value(problem, effort, spots_, valuations_);
   for (std::size_t i = 0; i < rows.size(); ++i) {
     Result& result = results[i] = {};
@@ -98,6 +106,34 @@ void Pricer::price(std::span<const Row* const> rows, const Effort& requested, Ex
   effort.greeks = false;
   if (extras.error) add_error(problem, effort, results);
   if (extras.greeks) add_european(problem, effort, results);
+}
+
+Result Pricer::price(const Row& row, const Effort& effort) {
+  const Row* const rows[] = {&row};
+  Result result;
+  price(rows, effort, {}, {&result, 1});
+  return result;
+}
+
+void Pricer::price_each(std::span<const Row* const> rows, const Effort& effort, Extras extras,
+                        std::span<Result> results) {
+  const Scratch<FlatPricer> flat;
+  flat->price(rows, effort, extras.greeks, results);
+  for (std::size_t first = 0, count; first < rows.size(); first += count) {
+    const bool served = flat->served(first);
+    count = 1;
+    if (served && !extras.error) continue;
+    while (effort.share_solves && first + count < rows.size() && flat->served(first + count) == served &&
+           share_boundary(*rows[first], *rows[first + count], effort.tol))
+      ++count;
+    if (served) {
+      Effort posed = effort;
+      const Problem problem = pose(rows.subspan(first, count), posed);
+      add_error(problem, posed, results.subspan(first, count));
+    } else {
+      price(rows.subspan(first, count), effort, extras, results.subspan(first, count));
+    }
+  }
 }
 
 void Pricer::add_european(Problem problem, Effort effort, std::span<Result> results) {

@@ -26,10 +26,17 @@ class Pricer {
   // The rows differ only in spot, or in strike if no cash is paid. They are cheapest in order of spot over strike.
   void price(std::span<const Row* const> rows, const Effort& effort, Extras extras, std::span<Result> results);
 
+  Result price(const Row& row, const Effort& effort);
+
+  // Any rows, up to FlatPricer::kMostRows. Flat ones are solved side by side, and of the rest, neighbours share
+  // what they can.
+  void price_each(std::span<const Row* const> rows, const Effort& effort, Extras extras, std::span<Result> results);
+
   // Solves and values, more finely if the first try misses. False if the last does too.
   bool value(const Problem& problem, const Effort& effort, std::span<const double> spots, std::vector<Valuation>& out);
 
  private:
+  Problem pose(std::span<const Row* const> rows, Effort& effort);
   void add_european(Problem problem, Effort effort, std::span<Result> results);
   void add_error(const Problem& problem, Effort effort, std::span<Result> results);
 

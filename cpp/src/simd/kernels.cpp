@@ -1,7 +1,9 @@
 // Compiled once for each instruction set, into the namespace GITAMER_ISA. Kernels call no inline function from
 // outside it but xsimd's, which are templates on the architecture, so no wide code can leak into the baseline.
+#include "simd/black.hpp"
 #include "simd/collocation.hpp"
 #include "simd/convolution.hpp"
+#include "simd/flat_value.hpp"
 #include "simd/gauss.hpp"
 #include "simd/premium.hpp"
 
@@ -26,6 +28,9 @@ const Kernels kKernels{
     .own_premium = own_premium,
     .solve = solve,
     .convolve = convolve,
+    .screen_flat = screen_flat,
+    .value_flat = value_flat,
+    .black_deviation = black_deviation,
     .gauss_direct = gauss_direct,
     .gauss_moments = gauss_moments,
     .gauss_translate = gauss_translate,

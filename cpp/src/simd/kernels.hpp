@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <string_view>
 
+#include "flat/puts.hpp"
 #include "math/rules.hpp"
 
 namespace gitamer::detail {
@@ -150,6 +151,14 @@ struct Kernels {
   // E[f(X)] for X normal, and derivatives in its mean. f must be continuous for those.
   void (*convolve)(const SpotPanel*, int panels, const Basis&, int count, const double* mean, const double* variance,
                    Detail, const Expectations&);
+
+  // Fills what can be told of flat puts without their boundaries.
+  void (*screen_flat)(FlatPuts&);
+  // Solves and values them, or takes them as Europeans if there is no scheme.
+  void (*value_flat)(const FlatScheme*, bool greeks, FlatPuts&);
+
+  // Improves guesses of Black's deviation, from |ln(F / K)| and the time value over the smaller of F and K.
+  void (*black_deviation)(int count, const double* moneyness, const double* time_value, double* deviation);
 
   // sums[i] += sum of weights[j] exp(-(targets[i] - sources[j])^2 scale^2).
   void (*gauss_direct)(int sources, const double* source, const double* weight, int targets, const double* target,

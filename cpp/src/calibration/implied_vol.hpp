@@ -1,0 +1,57 @@
+// Implied volatilities, with exactly the model that prices. The searches of a task advance together, so that flat
+// rows are priced side by side.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "calibration/black.hpp"
+#include "calibration/quoted.hpp"
+#include "calibration/secant.hpp"
+#include "pricing/pricer.hpp"
+
+namespace gitamer::detail {
+
+// Holds a thread's scratch memory.
+class VolInverter {
+ public:
+  // Takes up to FlatPricer::kMostRows quotes. A flat vol is 1.
+  void run(std::span<Quoted> quotes, const Effort& effort, Pricer& pricer);
+
+ private:
+  struct Search {
+    Quoted* quoted;
+    BlackProxy proxy;
+    Term shape;
+    double unit;                               // the root mean square of the shape
+    double allowed;                            // error in the price
+    double lowest = 0;                         // price, at no vol
+    double highest = 0;                        // vol
+    double moneyness = 0;                      // |ln(F / K)|
+    double floor = 0, target = 0, latest = 0;  // Black's deviations of the lowest price, the quote and the last trial
+    double goal = 0;
+    Secant secant{};
+    bool rough = true, done = false;
+
+    void set_vol(double vol);
+    void finish(const Inversion& found);
+    bool black() const { return target > floor && target < kInfinity; }
+    double straighten(double price, double deviation) const;
+  };
+
+  void open(Quoted& quoted);
+  Inversion below_lowest(Search& search);
+  void aim(Search& search) const;
+  void step(bool rough);
+
+  const Effort* effort_ = nullptr;
+  Pricer* pricer_ = nullptr;
+  Clock clock_;
+  BlackInverter black_;
+  std::vector<Search> searches_;
+  std::vector<Search*> stepping_;
+  std::vector<const Row*> rows_;
+  std::vector<Result> results_;
+};
+
+}  // namespace gitamer::detail

@@ -1,0 +1,123 @@
+// Today's value of flat puts, with one contract in each lane.
+#pragma once
+
+#include "simd/flat_boundary.hpp"
+
+namespace gitamer::detail::GITAMER_ISA {
+
+inline void screen_flat(FlatPuts& puts) {
+  constexpr double kSwept = 3;  // deviations, over which the carry is taken
+  for (int i = 0; i < puts.count; i += kLanes) {
+    const FlatMarket market(puts, i);
+    const Vec spot = load(puts.spot + i), x = xsimd::log(spot), fall = xsimd::max(-market.drift, Vec(0.0));
+    const Vec yield_flow =
+        xsimd::min(market.yield * spot, xsimd::min(market.yield, market.rate)) / (1 + kSwept * market.deviation + fall);
+    // The boundary never passes its last value, which is always this many deviations away.
+    const Vec distance = xsimd::max(x - fall - last_edge(market), Vec(0.0)) * market.inverse;
+    store(puts.x + i, x);
+    store(puts.perpetual + i, perpetual_edge(market));
+    store(puts.carry + i, market.rate - where(market.yield > Vec(0.0), yield_flow, market.yield));
+    store(puts.chance + i, decay(-0.5 * distance * distance));
+  }
+}
+
+// The edge, or one of its shifts, as a polynomial in 2 z - 1.
+struct FlatCurve {
+  Vec coefficient[kMaxNodes];
+
+  void fit(const Basis& basis, const Vec* values) {
+    const Vec base = values[basis.count / 2];
+    for (int k = 0; k < basis.count; ++k) {
+      Vec sum(0.0);
+      for (int j = 0; j < basis.count; ++j) sum = mul_add(basis.monomials[j][k], values[j] - base, sum);
+      coefficient[k] = k ? sum : sum + base;
+    }
+  }
+
+  GITAMER_INLINE Vec at(int terms, Vec place) const {
+    Vec sum = coefficient[terms - 1];
+    for (int k = terms - 2; k >= 0; --k) sum = mul_add(sum, place, coefficient[k]);
+    return sum;
+  }
+};
+
+// As Basis::Tail::size.
+GITAMER_INLINE Vec legendre_tail(const Basis& basis, const Vec* values) {
+  Vec last(0.0), before(0.0);
+  for (int j = 0; j < basis.count; ++j) {
+    last = mul_add(basis.legendre[0][j], values[j] - values[0], last);
+    before = mul_add(basis.legendre[1][j], values[j] - values[0], before);
+  }
+  return xsimd::max(xsimd::abs(last), kTypicalDecay * xsimd::abs(before));
+}
+
+// In y = sqrt(1 - z), the integrand has a step as near to 0 as the spot is to the edge. So up to kSoon,
+// y = width sinh(k t) spreads the points evenly over the scales from there on. The rest is smooth in z.
+template <bool Greeks>
+void add_flat_premium(const FlatScheme& scheme, const FlatMarket& market, const FlatCurve* curves, Vec x, Vec spot,
+                      Vec width, FlatSum<Greeks>& sum) {
+  constexpr double kSoon = 0.4, kLater = 1 - kSoon * kSoon;  // the two parts then need as many points
+  const GaussRule &soon = Greeks ? *scheme.today_for_greeks : *scheme.today, &later = *scheme.today;
+  const int terms = scheme.basis->count, count = soon.count + later.count;
+  Vec left[2 * kMaxGaussPoints], weight[2 * kMaxGaussPoints];  // 1 - z, and dz
+  const Vec ratio = kSoon / width, steepness = xsimd::log(ratio + xsimd::sqrt(mul_add(ratio, ratio, 1.0)));
+  for (int j = 0; j < soon.count; ++j) {
+    const Vec rising = exp_in_range(soon.node[j] * steepness), falling = 1 / rising;
+    const Vec y = 0.5 * width * (rising - falling);
+    left[j] = y * y;
+    weight[j] = soon.weight[j] * steepness * width * (rising + falling) * y;
+  }
+  for (int j = 0; j < later.count; ++j) {
+    left[soon.count + j] = 1 - kLater * later.node[j];
+    weight[soon.count + j] = kLater * later.weight[j];
+  }
+  for (int j = 0; j < count; ++j) {
+    const Vec wait = left[j] * (2 - left[j]), root = xsimd::sqrt(wait), place = 1 - 2 * left[j];
+    const FlatTerm term(market, -1, x - curves[0].at(terms, place), wait, root, 1 / root,
+                        exp_in_range(-market.rate * wait), spot * exp_in_range(-market.yield * wait));
+    const Vec pull = sum.add_flow(market, term, (place + 1) * weight[j]);
+    for (int t = 0; Greeks && t < kShifts; ++t) sum.tangent[t] -= pull * curves[1 + t].at(terms, place);
+  }
+}
+
+template <bool Greeks>
+void value_flat_to(const FlatScheme* scheme, FlatPuts& puts) {
+  // The scales that the quadrature resolves end at a share of the spot's distance from the edge, or where the step
+  // there is worth nothing. For gamma it is always worth something.
+  constexpr double kWidthShare = 0.3, kWidthAtUnitStakes = 10, kLeastWidth = 1e-3;
+  FlatBoundary boundary;
+  FlatCurve curves[1 + kShifts];
+  for (int i = 0; i < puts.count; i += kLanes) {
+    const FlatMarket market(puts, i);
+    const Vec x = load(puts.x + i), spot = load(puts.spot + i);
+    FlatSum<Greeks> sum;
+    sum.add(market, {market, -1, x, 1.0, 1.0, 1.0, exp_in_range(-market.rate), spot * exp_in_range(-market.yield)}, 1.0,
+            1.0);
+    store(puts.european + i, sum.value);
+    if (scheme) {
+      const Basis& basis = *scheme->basis;
+      const Vec stakes = load(puts.stakes + i);
+      boundary.solve(*scheme, market, stakes, Greeks);
+      curves[0].fit(basis, boundary.edge);
+      for (int t = 0; Greeks && t < kShifts; ++t) curves[1 + t].fit(basis, boundary.shift[t]);
+      const Vec edge = boundary.edge[basis.count - 1];
+      store(puts.edge + i, edge);
+      store(puts.tail + i, where(boundary.solved, legendre_tail(basis, boundary.edge) * market.inverse, kInfinity));
+      const Vec width = xsimd::max(kWidthShare * (x - edge) * market.inverse,
+                                   Greeks ? Vec(kLeastWidth) : kWidthAtUnitStakes / xsimd::sqrt(stakes));
+      add_flat_premium(*scheme, market, curves, x, spot, xsimd::min(width, Vec(1.0)), sum);
+    }
+    store(puts.value + i, sum.value);
+    if constexpr (Greeks) {
+      store(puts.slope + i, sum.slope);
+      store(puts.bend + i, sum.bend);
+      for (int t = 0; t < kShifts; ++t) store(puts.tangent[t] + i, sum.tangent[t]);
+    }
+  }
+}
+
+inline void value_flat(const FlatScheme* scheme, bool greeks, FlatPuts& puts) {
+  greeks ? value_flat_to<true>(scheme, puts) : value_flat_to<false>(scheme, puts);
+}
+
+}  // namespace gitamer::detail::GITAMER_ISA
