@@ -9,6 +9,7 @@ namespace {
 constexpr double kHighestVol = 20;        // root mean square; the limit on total variance may come first
 constexpr double kPrecision = 1e-4;       // of the last step, relative; the answer has about its square
 constexpr double kRoughTolerance = 3e-5;  // of the first prices, which only have to point the way
+constexpr double kLongStep = 0.02;  // relative: the next price is still far from the quote
 // Beyond this share of the spot in cash, the firm may go broke, and volatility can then cheapen a put.
 constexpr double kRuinousCash = 0.15;
 
@@ -125,8 +126,9 @@ void VolInverter::step(bool rough) {
         price > search.lowest + search.allowed / 100 ? search.straighten(price, search.latest) - search.goal : kNan;
     const Mismatch mismatch{(price - search.quoted->quote) / search.allowed, std::isfinite(straight) ? straight : kNan,
                             results_[i].status == Status::kOk, rough ? kRoughTolerance / effort_->tol : 0};
+    const double tried = search.secant.x();
     if (const auto found = search.secant.advance(mismatch)) search.finish(*found);
-    search.rough = false;
+    search.rough &= std::abs(mismatch.residual) > mismatch.doubt && std::abs(search.secant.x() - tried) > kLongStep * tried;
   }
 }
 

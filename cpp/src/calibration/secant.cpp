@@ -6,15 +6,19 @@
 namespace gitamer::detail {
 namespace {
 
-constexpr int kMaxSteps = 80, kSecantSteps = 8;             // after those, every other step bisects
-constexpr double kMatched = 0.4;                            // leaves room for the pricer's own error
-constexpr double kNearlyMatched = 30, kTrustedSecant = 50;  // for a last step that is not priced
+constexpr int kMaxSteps = 80, kSecantSteps = 8;  // after those, every other step bisects
+constexpr double kMatched = 0.4;                 // leaves room for the pricer's own error
+// A last step is not priced if it leaves less than this of the residual, and of the precision.
+constexpr double kLeftOfResidual = 0.3, kLeftOfPrecision = 0.1;
+// It leaves the share by which the slope is off: at most this times the secant's length in strides, and this share of
+// a rough price's doubt over the secant's rise.
+constexpr double kCurvature = 0.5, kDoubtShare = 0.3;
 constexpr int kMostPolishing = 2;
 
 }  // namespace
 
 Secant::Secant(const InversionSetup& setup)
-    : setup_(setup), x_(std::clamp(setup.start, setup.low, setup.high)), low_(setup.low), high_(setup.high) {}
+    : setup_(setup), x_(std::clamp(setup.start, setup.low, setup.high)), low_(setup.low), high_(setup.high), first_stride_(setup.stride) {}
 
 std::optional<Inversion> Secant::advance(const Mismatch& now) {
   const int step = steps_++;
@@ -28,17 +32,18 @@ std::optional<Inversion> Secant::advance(const Mismatch& now) {
     (below ? low_known_ : high_known_) = true;
   }
 
-  if (const double secant = (now.straight - before_.straight) / (x_ - x_before_);
-      secant > 0 && std::abs(now.residual - before_.residual) > before_.doubt)
-    setup_.slope = secant;
-  const double next = x_ - now.straight / setup_.slope;
-  const bool inside = next >= low_ && next <= high_, settled = std::abs(next - x_) < setup_.precision;
-  // The secant's slope is off in proportion to its length, and the last step leaves that share of the residual.
-  const bool trusted = inside && settled && size * std::abs(x_ - x_before_) < kTrustedSecant * setup_.precision;
+  const double secant = (now.straight - before_.straight) / (x_ - x_before_);
+  const double rise = std::abs(now.residual - before_.residual);
+  const bool measured = secant > 0 && rise > before_.doubt;
+  if (measured) setup_.slope = secant;
+  const double next = x_ - now.straight / setup_.slope, move = std::abs(next - x_);
+  const bool inside = next >= low_ && next <= high_;
   if (step > 0 && now.doubt == 0) {
-    if (size <= kMatched && (settled || !inside || polishing_++ == kMostPolishing))
-      return Inversion{trusted ? next : x_};
-    if (before_.doubt == 0 && trusted && size < kNearlyMatched) return Inversion{next};
+    const double off = kCurvature * std::abs(x_ - x_before_) / first_stride_ + kDoubtShare * before_.doubt / rise;
+    if (measured && inside && size * off < kLeftOfResidual && move * off < kLeftOfPrecision * setup_.precision)
+      return Inversion{next};
+    if (size <= kMatched && (move < setup_.precision || !inside || polishing_++ == kMostPolishing))
+      return Inversion{inside && move < setup_.precision && size < kMatched / 2 ? next : x_};
   }
   if (std::isfinite(now.straight)) x_before_ = x_, before_ = now;
   x_ = safeguard(next, inside, below, step);

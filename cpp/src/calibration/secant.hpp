@@ -33,7 +33,6 @@ class Secant {
   explicit Secant(const InversionSetup& setup);
 
   double x() const { return x_; }  // to be priced next
-  int steps() const { return steps_; }
   // Takes the mismatch at x(). Returns the answer once there is one.
   std::optional<Inversion> advance(const Mismatch& now);
 
@@ -41,7 +40,7 @@ class Secant {
   double safeguard(double next, bool inside, bool below, int step);
 
   InversionSetup setup_{};  // its slope and stride are kept up to date
-  double x_ = kNan, low_ = kNan, high_ = kNan;
+  double x_ = kNan, low_ = kNan, high_ = kNan, first_stride_ = kNan;
   bool low_known_ = false, high_known_ = false;
   double x_before_ = kNan;
   Mismatch before_{kNan, kNan};
