@@ -47,8 +47,8 @@ void Collocation::record(const SegmentValue& value, const Probe& probe, TimePane
 // In y, Phi's argument grows linearly from 0 and is over by the cutoff. Another edge adds a step near y = 0.
 void Collocation::place_grid(const SegmentValue& value, double allowed, const TimePanel& panel, const Probe& probe) {
   constexpr double kRatio = 4;
-  constexpr double kGradedRadius = 2.4;  // the Bernstein radius of such a cell, and of an edge's own polynomial
-  constexpr double kLeastY = 1e-5;       // y^2 is then near the rounding of an age
+  constexpr double kGraded = 0.875;  // ln of the Bernstein radius of such a cell
+  constexpr double kLeastY = 1e-5;   // y^2 is then near the rounding of an age
   constexpr int kMostInCell = 24;
   const double span = panel.end - panel.begin, deviation = std::sqrt(span);
   double sweep = 0, gap = kInfinity;
@@ -56,7 +56,7 @@ void Collocation::place_grid(const SegmentValue& value, double allowed, const Ti
     sweep = std::max(sweep, (panel.highest_level[edge] - panel.lowest_level[edge]) / deviation + deviation / 2);
     if (edge > 0) gap = std::min(gap, probe.depth[(edge + 1) * panel.nodes - 1] - probe.depth[edge * panel.nodes - 1]);
   }
-  const double digits = std::log(std::max(panel.largest_carry(sweep * deviation) * span / allowed, 1.0));
+  const double digits = rough_log(std::max(panel.largest_carry(sweep * deviation) * span / allowed, 1.0));
   const double smooth_sweep = std::abs(panel.map.growth) + span * (std::abs(panel.piece->rate_pace(panel.end)) +
                                                                    std::abs(panel.piece->yield_pace(panel.end)));
   const double cutoff = std::sqrt(2 * digits + 4);
@@ -74,15 +74,15 @@ void Collocation::place_grid(const SegmentValue& value, double allowed, const Ti
   const int least = std::max(panel.nodes + 1, points_for_curves(*panel.piece, span, allowed));
   if (split < 1 / 2.0) {
     const double middle = std::min(kRatio * kRatio * split, std::sqrt(split));
-    add_cell(0, split, std::max(least, gauss_points(digits, kInfinity, 2 * cutoff)));
-    add_cell(split, middle, gauss_points(digits, kInfinity, cutoff));
-    add_cell(middle, 1, gauss_points(digits, kInfinity, smooth_sweep + 1));
+    add_cell(0, split, std::max(least, gauss_points(digits, kSmooth, 2 * cutoff)));
+    add_cell(split, middle, gauss_points(digits, kSmooth, cutoff));
+    add_cell(middle, 1, gauss_points(digits, kSmooth, smooth_sweep + 1));
   } else if (gap < cutoff * deviation) {
-    add_cell(0, 1 / kRatio / kRatio, gauss_points(digits / 2, kRatio, 0));
-    add_cell(1 / kRatio / kRatio, 1 / kRatio, gauss_points(digits, kGradedRadius, sweep / kRatio));
-    add_cell(1 / kRatio, 1, std::max(least, gauss_points(digits, kGradedRadius, sweep + smooth_sweep)));
+    add_cell(0, 1 / kRatio / kRatio, gauss_points(digits / 2, kSmooth, 0));
+    add_cell(1 / kRatio / kRatio, 1 / kRatio, gauss_points(digits, kGraded, sweep / kRatio));
+    add_cell(1 / kRatio, 1, std::max(least, gauss_points(digits, kGraded, sweep + smooth_sweep)));
   } else {
-    add_cell(0, 1, std::max(least, gauss_points(digits, kGradedRadius, sweep + smooth_sweep)));
+    add_cell(0, 1, std::max(least, gauss_points(digits, kGraded, sweep + smooth_sweep)));
   }
   value.kernels().place_own_grid(panel.view(value.omega()), radau(panel.nodes), count, y, weight, grid_);
 }

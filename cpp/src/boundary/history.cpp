@@ -6,7 +6,7 @@
 namespace gitamer::detail {
 namespace {
 
-constexpr int kColumns = 8 + kTangents;
+constexpr int kColumns = 10 + kTangents;
 // Calibrated on random contracts, so that the error stays within the goal.
 constexpr double kSafety = 3;            // on a cell's size
 constexpr double kPeakSpeed = 2.2;       // of an edge, over its mean speed in a cell
@@ -14,22 +14,32 @@ constexpr double kRadiusPower = 0.8;     // Phi(a / y) grows off the real axis, 
 constexpr double kPlainPoints = 0.6;     // times the fourth root of size over error
 constexpr double kTangentWeight = 0.02;  // a tangent has 50 times the value's tolerance
 
+// Probes of one age, by the range of their levels.
+struct Target {
+  double age, lowest, highest;
+};
+
+// Once it is half full, the cells that are open take the most points. That is several times what a nearly still
+// market needs.
+struct Points {
+  static constexpr int kRoom = 4096;
+  int count = 0;
+  double z[kRoom], weight[kRoom];
+};
+
 // Splits one panel's integral into Gauss rules. In y = sqrt(z_probe - z) the integrand is Phi(a / y + b y) y:
 // the cells shrink geometrically toward y = 0, and where the edge sweeps quickly past a probe.
 class CellPlanner {
  public:
-  CellPlanner(const TimePanel& panel, double omega, const Probe& probe, int first, int last, double youngest,
-              const QuadratureGoal& goal, Detail detail, std::vector<double>& z, std::vector<double>& weight)
+  CellPlanner(const TimePanel& panel, double omega, std::span<const Target> targets, double youngest, double deepest,
+              const QuadratureGoal& goal, Detail detail, Points& points)
       : panel_(panel),
         omega_(omega),
-        probe_(probe),
-        first_(first),
-        last_(last),
+        targets_(targets),
         goal_(goal),
-        z_(z),
-        weight_(weight),
+        points_(points),
         youngest_(youngest),
-        deepest_(*std::max_element(probe.level + first, probe.level + last)),
+        deepest_(deepest),
         shift_flow_(detail == Detail::kTangents ? kTangentWeight * panel.shift_flow : 0),
         probe_z_(coordinate_at(panel.map, youngest)) {}
 
@@ -50,7 +60,6 @@ class CellPlanner {
   static constexpr int kMostPoints = 24;                 // beyond which two cells are cheaper
   static constexpr int kMostPlainPoints = 5;             // for a cell that reaches y = 0
   static constexpr int kDeepest = 40;                    // halvings: to the rounding of y
-  static constexpr std::size_t kMostInPanel = 3000;      // points: several times what a nearly still market takes
   static constexpr double kLeastY = 1e-6;                // y^2 is then near the rounding of an age
 
   struct End {
@@ -66,7 +75,7 @@ class CellPlanner {
   }
 
   void cover(const End& near, const End& far, int depth) {
-    if (try_cell(near, far, depth == kDeepest || z_.size() > kMostInPanel)) return;
+    if (try_cell(near, far, depth == kDeepest || points_.count > Points::kRoom / 2)) return;
     const End middle = end_at(near.y * kWidestRatio < far.y ? far.y / kRatio : (near.y + far.y) / 2);
     cover(middle, far, depth + 1);
     cover(near, middle, depth + 1);
@@ -77,19 +86,20 @@ class CellPlanner {
     const double size = kSafety * panel_.largest_carry(deepest_ - std::min(near.level[0], far.level[0])) *
                         std::max({span, goal_.slope_weight * std::sqrt(std::abs(span)), goal_.curvature_weight});
     const double shifted = shift_flow_ * (square(far.y) - square(near.y)) / std::sqrt(youngest_ - far.age);
-    const double digits = std::log(std::max((shifted > size ? shifted : size) / goal_.allowed, 1.0));
-    const double cutoff = std::sqrt(2 * digits + 4);  // deviations beyond which Phi is 0 or 1
+    const double stakes = std::max((shifted > size ? shifted : size) / goal_.allowed, 1.0);
+    const double digits = rough_log(stakes);
+    const double cutoff = 2 * digits + 4;  // squared deviations beyond which Phi is 0 or 1
 
     bool any_inside = false, any_close = false;
     double sweep = 0;
     for (int edge = 0; edge < panel_.edges; ++edge) {
       const auto [low, high] = std::minmax(near.level[edge], far.level[edge]);
       double shortest = kInfinity;
-      for (int i = first_; i < last_; ++i) {
-        const double variance = probe_.age[i] - far.age, level = probe_.level[i];
-        const double gap = std::max(low - level, level - high) - variance / 2;
-        if (gap > 0 && square(gap) > square(cutoff) * variance)
-          any_inside |= level > high;
+      for (const Target& target : targets_) {
+        const double variance = target.age - far.age;
+        const double gap = std::max(low - target.highest, target.lowest - high) - variance / 2;
+        if (gap > 0 && square(gap) > cutoff * variance)
+          any_inside |= target.lowest > high;
         else
           shortest = std::min(shortest, variance);
       }
@@ -105,45 +115,40 @@ class CellPlanner {
              span * (std::abs(piece.rate_pace(far.age)) + std::abs(piece.yield_pace(far.age)));
     int points;
     if (!any_close) {
-      points = gauss_points(digits, kInfinity, sweep);
+      points = gauss_points(digits, kSmooth, sweep);
     } else if (near.y * kWidestRatio >= far.y) {
       const double root = std::sqrt(far.y / near.y);
-      points = gauss_points(digits, std::pow((root + 1) / (root - 1), kRadiusPower), sweep);
+      points = gauss_points(digits, kRadiusPower * rough_log((root + 1) / (root - 1)), sweep);
     } else {
       // Phi(a / y) y has a step as near to 0 as a probe is to the edge, which costs m^-4 of the cell.
-      const int plain = whole(kPlainPoints * std::exp(digits / 4), kMaxGaussPoints);
+      const int plain = whole(kPlainPoints * std::sqrt(std::sqrt(stakes)), kMaxGaussPoints);
       if (plain > kMostPlainPoints && far.y > kLeastY && !forced) return false;
-      points = std::max(std::min(plain, kMostPlainPoints), gauss_points(digits, kInfinity, sweep));
+      points = std::max(std::min(plain, kMostPlainPoints), gauss_points(digits, kSmooth, sweep));
     }
     points = std::max(points, points_for_curves(piece, span, goal_.allowed));
     if (points > kMostPoints && !forced) return false;
 
     const GaussRule& rule = gauss_legendre(std::min(points, kMostPoints));
+    double *z = points_.z + points_.count, *weight = points_.weight + points_.count;
+    const double from = near.y, width = far.y - near.y, top = probe_z_;
     for (int j = 0; j < rule.count; ++j) {
-      const double y = near.y + (far.y - near.y) * rule.node[j];
-      z_.push_back(probe_z_ - y * y);
-      weight_.push_back(2 * y * (far.y - near.y) * rule.weight[j]);
+      const double y = from + width * rule.node[j];
+      z[j] = top - y * y;
+      weight[j] = 2 * y * width * rule.weight[j];
     }
+    points_.count += rule.count;
     return true;
   }
 
   const TimePanel& panel_;
   const double omega_;
-  const Probe& probe_;
-  const int first_, last_;
+  const std::span<const Target> targets_;
   const QuadratureGoal& goal_;
-  std::vector<double>&z_, &weight_;
+  Points& points_;
   const double youngest_, deepest_, shift_flow_, probe_z_;
 };
 
 }  // namespace
-
-int gauss_points(double digits, double radius, double sweep) {
-  constexpr double kSmoothest = 4;  // the radius that an edge's own polynomial allows
-  const double for_singularity = digits / (2 * std::log(std::min(radius, kSmoothest)));
-  const double for_sweep = sweep * std::sqrt(2 * digits + 1) / 4;
-  return 2 + whole(std::sqrt(square(for_singularity) + square(for_sweep)), kMaxGaussPoints);
-}
 
 const Sources& History::Storage::reserve(int count, int kept) {
   if (count + 2 * kMaxLanes <= room_) return sources_;
@@ -156,8 +161,8 @@ const Sources& History::Storage::reserve(int count, int kept) {
     pointer = to;
   };
   Sources& s = sources_;
-  for (double** pointer :
-       {&s.age, &s.level, &s.martingale, &s.rate_flow, &s.yield_flow, &s.rate_tangent, &s.yield_tangent, &s.widening})
+  for (double** pointer : {&s.age, &s.level, &s.martingale, &s.rate_flow, &s.yield_flow, &s.rate_tangent,
+                           &s.yield_tangent, &s.widening, &s.deviation, &s.inverse})
     move(*pointer);
   for (double*& pointer : s.shift) move(pointer);
   data_ = std::move(data);
@@ -166,7 +171,8 @@ const Sources& History::Storage::reserve(int count, int kept) {
 }
 
 void History::Storage::pad(int count, Detail detail) {
-  const Sources& s = sources_;
+  Sources& s = sources_;
+  s.has_yield = std::any_of(s.yield_flow, s.yield_flow + count, [](double flow) { return flow != 0; });
   for (double* column : {s.age, s.level, s.martingale, s.rate_flow, s.yield_flow})
     std::fill_n(column + count, kMaxLanes, 0.0);
   if (detail < Detail::kTangents) return;
@@ -175,23 +181,31 @@ void History::Storage::pad(int count, Detail detail) {
 }
 
 void History::build(const Kernels& kernels, std::span<const TimePanel> panels, double omega, const Probe& probe,
-                    int first, int last, const QuadratureGoal& goal, Detail detail) {
+                    const QuadratureGoal& goal, Detail detail) {
   count_ = 0;
   if (panels.empty()) return;
-  const double youngest = *std::min_element(probe.age + first, probe.age + last);
+  Target targets[kMaxProbes];
+  std::size_t ages = 0;
+  double youngest = kInfinity, deepest = -kInfinity;
+  for (int i = 0; i < probe.count; ++i) {
+    const double age = probe.age[i], level = probe.level[i];
+    if (i == 0 || age != probe.age[i - 1]) targets[ages++] = {age, level, level};
+    Target& target = targets[ages - 1];
+    target = {age, std::min(target.lowest, level), std::max(target.highest, level)};
+    youngest = std::min(youngest, age);
+    deepest = std::max(deepest, level);
+  }
   for (const TimePanel& panel : panels) {
     if (panel.begin >= youngest) break;
-    z_.clear();
-    weight_.clear();
-    CellPlanner(panel, omega, probe, first, last, youngest, goal, detail, z_, weight_).plan();
-    const int count = static_cast<int>(z_.size());
+    Points points;
+    CellPlanner(panel, omega, {targets, ages}, youngest, deepest, goal, detail, points).plan();
+    const int count = points.count;
     if (count == 0) continue;
-    z_.resize(padded(count), z_.back());
-    weight_.resize(padded(count));
+    std::fill_n(points.z + count, kMaxLanes, points.z[count - 1]);
+    std::fill_n(points.weight + count, kMaxLanes, 0.0);
     for (int edge = 0; edge < panel.edges; ++edge) {
-      if (edge > 0)
-        for (double& weight : weight_) weight = -weight;
-      kernels.place_sources(panel.view(omega), panel.fit[edge], count, z_.data(), weight_.data(), detail,
+      for (int j = 0; edge > 0 && j < count; ++j) points.weight[j] = -points.weight[j];
+      kernels.place_sources(panel.view(omega), panel.fit[edge], count, points.z, points.weight, detail,
                             storage_.reserve(count_ + count, count_), count_);
       count_ += count;
     }
@@ -199,9 +213,8 @@ void History::build(const Kernels& kernels, std::span<const TimePanel> panels, d
   if (count_ > 0) storage_.pad(count_, detail);
 }
 
-void History::add_premium(const Kernels& kernels, double omega, Detail detail, Probe& probe, int first,
-                          int last) const {
-  if (count_ > 0) kernels.premium(storage_.sources(), count_, omega, detail, probe, first, last);
+void History::add_premium(const Kernels& kernels, double omega, Detail detail, Probe& probe) const {
+  if (count_ > 0) kernels.premium(storage_.sources(), count_, omega, detail, probe);
 }
 
 }  // namespace gitamer::detail

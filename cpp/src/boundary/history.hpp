@@ -15,9 +15,15 @@ struct QuadratureGoal {
   double slope_weight = 0, curvature_weight = 0;
 };
 
-// Gauss points for an integrand with the given work to do: ln(size / error allowed), the Bernstein radius
+// ln of the Bernstein radius that an edge's own polynomial allows.
+inline constexpr double kSmooth = 1.386;
+
+// Gauss points for an integrand with the given work to do: ln(size / error allowed), ln of the Bernstein radius
 // of its nearest singularity, and the deviations that its normal distribution sweeps.
-int gauss_points(double digits, double radius, double sweep);
+inline int gauss_points(double digits, double log_radius, double sweep) {
+  const double for_singularity = digits / (2 * std::min(log_radius, kSmooth));
+  return 2 + whole(std::sqrt(square(for_singularity) + square(sweep / 4) * (2 * digits + 1)), kMaxGaussPoints);
+}
 
 // Those that the curves alone need over a span. Age is quartic in the variable of integration.
 inline int points_for_curves(const Piece& piece, double span, double allowed) {
@@ -27,10 +33,10 @@ inline int points_for_curves(const Piece& piece, double span, double allowed) {
 
 class History {
  public:
-  // The probes [first, last) must be located. They may lie inside a panel only if they share one age.
-  void build(const Kernels& kernels, std::span<const TimePanel> panels, double omega, const Probe& probe, int first,
-             int last, const QuadratureGoal& goal, Detail detail);
-  void add_premium(const Kernels& kernels, double omega, Detail detail, Probe& probe, int first, int last) const;
+  // The probes must be located. They may lie inside a panel only if they share one age.
+  void build(const Kernels& kernels, std::span<const TimePanel> panels, double omega, const Probe& probe,
+             const QuadratureGoal& goal, Detail detail);
+  void add_premium(const Kernels& kernels, double omega, Detail detail, Probe& probe) const;
 
  private:
   class Storage {
@@ -48,7 +54,6 @@ class History {
 
   Storage storage_;
   int count_ = 0;
-  std::vector<double> z_, weight_;
 };
 
 }  // namespace gitamer::detail

@@ -41,7 +41,7 @@ void SegmentValue::prepare(const QuadratureGoal& goal, Detail detail, Probe& pro
     pad(probe.depth, probe.count);
     kernels_->locate(omega(), probe);
   }
-  history_.build(*kernels_, solved_->panels, omega(), probe, 0, probe.count, goal, detail);
+  history_.build(*kernels_, solved_->panels, omega(), probe, goal, detail);
 }
 
 void SegmentValue::evaluate(Detail detail, Probe& probe) const {
@@ -54,7 +54,7 @@ void SegmentValue::evaluate(Detail detail, Probe& probe) const {
   kernels_->convolve(terminal.panels().data(), static_cast<int>(terminal.panels().size()), terminal.basis(),
                      probe.count, mean, probe.age, detail, columns_of(probe));
   discount_expectations(columns_of(probe), probe.count, probe.widening, 1, detail);
-  history_.add_premium(*kernels_, omega(), detail, probe, 0, probe.count);
+  history_.add_premium(*kernels_, omega(), detail, probe);
 }
 
 // H = P E[F(xi + R - Q - age / 2 + sqrt(age) Z)], with P, R and Q at the segment's end.
@@ -95,7 +95,7 @@ double SegmentValue::sample_start(std::span<const double> x, std::span<const Qua
     for (int i = 0; i < probe_.count; ++i) probe_.depth[i] = omega() * x[first + i];
     prepare(goals[std::min<std::size_t>(group, goals.size() - 1)], sampling.detail, probe_);
     copy_columns(out.columns(), first, columns_of(probe_), 0, probe_.count, sampling.detail);
-    history_.add_premium(*kernels_, omega(), sampling.detail, probe_, 0, probe_.count);
+    history_.add_premium(*kernels_, omega(), sampling.detail, probe_);
     copy_columns(columns_of(probe_), 0, out.columns(), first, probe_.count, sampling.detail);
   }
   return error;

@@ -49,8 +49,8 @@ double stakes_of_loss(const Front& front, double end, const GuessOutcome& guess)
 }
 
 int nodes_for(double ratio) {
-  constexpr double kAtOne = 3.3, kForEachDigit = 1.15;  // fitted so that most first panels pass
-  return ratio < kNegligibleStakes ? 1 : whole(kAtOne + kForEachDigit * std::log10(ratio), kMaxNodes);
+  constexpr double kAtOne = 3.3, kForEachFold = 0.5;  // fitted so that most first panels pass
+  return ratio < kNegligibleStakes ? 1 : whole(kAtOne + kForEachFold * rough_log(ratio), kMaxNodes);
 }
 
 }  // namespace gitamer::detail

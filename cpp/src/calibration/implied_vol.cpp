@@ -9,7 +9,7 @@ namespace {
 constexpr double kHighestVol = 20;        // root mean square; the limit on total variance may come first
 constexpr double kPrecision = 1e-4;       // of the last step, relative; the answer has about its square
 constexpr double kRoughTolerance = 3e-5;  // of the first prices, which only have to point the way
-constexpr double kLongStep = 0.02;  // relative: the next price is still far from the quote
+constexpr double kLongStep = 0.02;        // relative: the next price is still far from the quote
 // Beyond this share of the spot in cash, the firm may go broke, and volatility can then cheapen a put.
 constexpr double kRuinousCash = 0.15;
 
@@ -128,7 +128,8 @@ void VolInverter::step(bool rough) {
                             results_[i].status == Status::kOk, rough ? kRoughTolerance / effort_->tol : 0};
     const double tried = search.secant.x();
     if (const auto found = search.secant.advance(mismatch)) search.finish(*found);
-    search.rough &= std::abs(mismatch.residual) > mismatch.doubt && std::abs(search.secant.x() - tried) > kLongStep * tried;
+    search.rough &=
+        std::abs(mismatch.residual) > mismatch.doubt && std::abs(search.secant.x() - tried) > kLongStep * tried;
   }
 }
 

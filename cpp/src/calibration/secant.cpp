@@ -18,7 +18,11 @@ constexpr int kMostPolishing = 2;
 }  // namespace
 
 Secant::Secant(const InversionSetup& setup)
-    : setup_(setup), x_(std::clamp(setup.start, setup.low, setup.high)), low_(setup.low), high_(setup.high), first_stride_(setup.stride) {}
+    : setup_(setup),
+      x_(std::clamp(setup.start, setup.low, setup.high)),
+      low_(setup.low),
+      high_(setup.high),
+      first_stride_(setup.stride) {}
 
 std::optional<Inversion> Secant::advance(const Mismatch& now) {
   const int step = steps_++;

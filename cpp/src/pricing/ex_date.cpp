@@ -123,17 +123,18 @@ bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const Sol
   }
 
   const double step = std::clamp(std::sqrt(later.segment->totals.variance), kLeastWidth, 1.0) / 4;
-  const double anchors[] = {low, std::min(window.low, low - step), high, std::max(window.high, high + step)};
+  const double anchors[] = {high, std::max(window.high, high + step), low, std::min(window.low, low - step)};
+  const bool low_tail = exercised_count == 0 || exercised[0].low > -kInfinity;
   bends.cross_drop(setup.earlier->drop);
   const bool met = resampler_.run(
       value, {setup.earlier, setup.reach, &bends, setup.basis, setup.effort, setup.deviations, setup.least_spot},
-      std::span(sampled, sampled_count), anchors);
+      std::span(sampled, sampled_count), std::span(anchors, low_tail ? 4 : 2));
   bends.sharpen(setup.earlier->drop, reaches_zero);
 
   SpotFunction& function = exercises_before() ? held_ : terminal;
   start(reaches_zero, function);
-  if (exercised_count == 0 || exercised[0].low > -kInfinity) {
-    const Line line = tail(0, anchors, reaches_zero);
+  if (low_tail) {
+    const Line line = tail(2, anchors, reaches_zero);
     if (setup.omega > 0 && line.slope[0] > 0 && line.constant[0] < 0)
       function.add_line(std::min(zero_of(line), first), {}, false);
     function.add_line(first, line, false);
@@ -145,7 +146,7 @@ bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const Sol
     function.add_polynomial(panel.high, panel.samples);
   }
   for (; next < exercised_count; ++next) add_payoff(exercised[next].high, function);
-  const Line line = tail(2, anchors, false);
+  const Line line = tail(0, anchors, false);
   if (setup.omega < 0 && line.slope[0] < 0 && line.constant[0] > 0) function.add_line(zero_of(line), line, false);
   function.add_line(kInfinity, setup.omega < 0 && line.slope[0] < 0 ? Line{} : line, false);
   if (exercises_before()) exercise(bends, terminal);

@@ -123,12 +123,15 @@ void ForwardMarch::pdf(std::span<const double> spots, double* out, GaussTransfor
 double ForwardMarch::partial_sum(double omega, double k, double on_strike, double on_forward) const {
   constexpr int kChunk = 128;
   Probe probe;
+  probe.count = 1;
   probe.age[0] = variance_;
   probe.level[0] = omega * std::log(k);
   probe.martingale[0] = k;
   probe.value[0] = 0;
   double age[kChunk] = {}, level[kChunk], forward[kChunk], forward_flow[kChunk], strike_flow[kChunk];
-  const Sources sources{age, level, forward, forward_flow, strike_flow, nullptr, nullptr, nullptr, {}};
+  double deviation[kChunk], inverse[kChunk];
+  const Sources sources{age,     level,   forward, forward_flow, strike_flow, nullptr,
+                        nullptr, nullptr, {},      deviation,    inverse,     true};
   for (std::size_t first = 0; first < weight_.size(); first += kChunk) {
     const int count = static_cast<int>(std::min<std::size_t>(kChunk, weight_.size() - first));
     for (int j = 0; j < padded(count); ++j) {
@@ -139,7 +142,7 @@ double ForwardMarch::partial_sum(double omega, double k, double on_strike, doubl
       forward_flow[j] = on_forward * weight * forward_[source];
       strike_flow[j] = on_strike * weight;
     }
-    kernels_->premium(sources, count, omega, Detail::kValue, probe, 0, 1);
+    kernels_->premium(sources, count, omega, Detail::kValue, probe);
   }
   return probe.value[0];
 }

@@ -42,7 +42,7 @@ double Resampler::allowed(double low, double high) const {
 }
 
 // Evaluates the nodes of the pending panels, and then any anchors.
-bool Resampler::sample(SegmentValue& later, const double* anchors) {
+bool Resampler::sample(SegmentValue& later, std::span<const double> anchors) {
   const Basis& basis = *setup_.basis;
   const Drop& drop = setup_.earlier->drop;
   const Effort& effort = *setup_.effort;
@@ -56,14 +56,14 @@ bool Resampler::sample(SegmentValue& later, const double* anchors) {
     goals_.push_back({kQuadratureShare * allowed_.back(), slope_weight});
   }
   const int nodes = static_cast<int>(x_.size());
-  x_.resize(padded(nodes + kAnchors));
+  x_.resize(padded(nodes + kMostAnchors));
   spots_.resize(x_.size());
   later.kernels().exp(nodes, x_.data(), spots_.data());
   for (double& spot : spots_) spot = std::max(drop.after(spot), setup_.least_spot);
   if (drop.any()) later.kernels().log(nodes, spots_.data(), x_.data());
   x_.resize(nodes);
-  if (anchors) {
-    for (int i = 0; i < kAnchors; ++i) {
+  if (!anchors.empty()) {
+    for (std::size_t i = 0; i < anchors.size(); ++i) {
       x_.push_back(anchors[i]);
       spots_[nodes + i] = std::exp(anchors[i]);
     }
@@ -80,7 +80,7 @@ double Resampler::sampled(int row, int i) const {
 }
 
 bool Resampler::run(SegmentValue& later, const Setup& setup, std::span<const Range> ranges,
-                    const double (&anchors)[kAnchors]) {
+                    std::span<const double> anchors) {
   setup_ = setup;
   const Basis& basis = *setup.basis;
   const int rows = setup.effort->greeks ? kRows : 1;
@@ -91,8 +91,8 @@ bool Resampler::run(SegmentValue& later, const Setup& setup, std::span<const Ran
 
   bool met = true;
   for (int round = 0; round == 0 || !pending_.empty(); ++round) {
-    met &= sample(later, round == 0 ? anchors : nullptr);
-    for (int i = 0; round == 0 && i < kAnchors; ++i)
+    met &= sample(later, round == 0 ? anchors : anchors.first(0));
+    for (int i = 0; round == 0 && i < std::ssize(anchors); ++i)
       for (int row = 0; row < rows; ++row)
         anchor_values_[i][row] = sampled(row, static_cast<int>(pending_.size()) * basis.count + i);
     refined_.clear();

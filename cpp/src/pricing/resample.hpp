@@ -25,11 +25,11 @@ class Resampler {
     double low, high;
     double samples[kRows][kMaxNodes];
   };
-  static constexpr int kAnchors = 4;
+  static constexpr int kMostAnchors = 4;
 
-  // Covers ranges of ln S before the drop, and also evaluates four anchors, given as ln S after it.
+  // Covers ranges of ln S before the drop, and also evaluates some anchors, given as ln S after it.
   // False if the tolerance was missed.
-  bool run(SegmentValue& later, const Setup& setup, std::span<const Range> ranges, const double (&anchors)[kAnchors]);
+  bool run(SegmentValue& later, const Setup& setup, std::span<const Range> ranges, std::span<const double> anchors);
 
   const std::vector<Panel>& panels() const { return panels_; }  // ascending
   double anchor(int index, int row) const { return anchor_values_[index][row]; }
@@ -37,7 +37,7 @@ class Resampler {
  private:
   void lay_out(const Range& range);
   double allowed(double low, double high) const;
-  bool sample(SegmentValue& later, const double* anchors);
+  bool sample(SegmentValue& later, std::span<const double> anchors);
   double sampled(int row, int i) const;
 
   Setup setup_{};
@@ -46,7 +46,7 @@ class Resampler {
   std::vector<double> x_, spots_, allowed_;
   std::vector<QuadratureGoal> goals_;
   Samples samples_;
-  double anchor_values_[kAnchors][kRows] = {};
+  double anchor_values_[kMostAnchors][kRows] = {};
 };
 
 }  // namespace gitamer::detail

@@ -55,12 +55,14 @@ struct Sums {
                          where(lanes, -half * (low.density + high.density), 0.0)};
     Vec moment = where(lanes, (high.step - low.step) + (low.tail - high.tail), 0.0);
     Vec before(0.0), change_before(0.0), first(0.0), second(0.0);
-    for (int k = 0; k < terms; ++k) {
+#pragma GCC unroll 16
+    for (int k = 0; k < kMaxNodes; ++k) {
+      if (k == terms) break;
       for (int r = 0; r < kRows; ++r) row[r] = mul_add(panel.coefficient[r][k], moment, row[r]);
-      const double derived = k * panel.coefficient[0][k];
-      if constexpr (Level >= Detail::kSlope) first = mul_add(derived, before, first);
-      if constexpr (Level >= Detail::kCurvature) second = mul_add(derived, change_before, second);
-      change_before = mul_add(static_cast<double>(k), before, ends[k & 1]);
+      const Vec derived = static_cast<double>(k) * before;
+      if constexpr (Level >= Detail::kSlope) first = mul_add(panel.coefficient[0][k], derived, first);
+      if constexpr (Level >= Detail::kCurvature) second = mul_add(k * panel.coefficient[0][k], change_before, second);
+      change_before = derived + ends[k & 1];
       before = moment;
       moment = mul_add(mean, moment, variance * change_before);
     }
@@ -85,7 +87,7 @@ struct Sums {
 template <Detail Level>
 void convolve_to(const SpotPanel* panels, int panel_count, const Basis& basis, int count, const double* mean,
                  const double* variance, const Expectations& out) {
-  constexpr double kOutOfReach = 9;  // deviations: the mass beyond is 1e-19
+  constexpr double kOutOfReach = 8;  // deviations: the mass beyond is 6e-16
   for (int i = 0; i < count; i += kLanes) {
     const Vec spread = xsimd::max(load(variance + i), Vec(kLeastVariance)), deviation = xsimd::sqrt(spread);
     const Gaussian gaussian{load(mean + i), deviation, 1 / deviation, exp_clamped(load(mean + i) + 0.5 * spread)};

@@ -77,6 +77,8 @@ struct Probe {
 struct Sources {
   double *age, *level, *martingale, *rate_flow, *yield_flow;
   double *rate_tangent, *yield_tangent, *widening, *shift[kTangents];
+  double *deviation, *inverse;  // scratch: from a probe, the first times omega
+  bool has_yield;
 };
 
 // The quadrature points between a panel's start and each of its nodes, as [point][node].
@@ -129,8 +131,8 @@ struct Kernels {
   // Writes sources [at, at + count) from coordinates z and weights on one edge.
   void (*place_sources)(const PanelView&, const EdgeFit&, int count, const double* z, const double* weight, Detail,
                         const Sources&, int at);
-  // Adds the early-exercise premium of the sources to probes [first, last).
-  void (*premium)(const Sources&, int count, double omega, Detail, Probe&, int first, int last);
+  // Adds the early-exercise premium of the sources to the probes.
+  void (*premium)(const Sources&, int count, double omega, Detail, Probe&);
 
   void (*guess_step)(double omega, const Probe&, GuessEquation&);
   // Nodal values to monomial coefficients.

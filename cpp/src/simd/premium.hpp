@@ -85,24 +85,33 @@ inline void place_sources(const PanelView& panel, const EdgeFit& edge, int count
   }
 }
 
-template <Detail Level>
-void premium_to(const Sources& sources, int count, double omega, Probe& probe, int first, int last) {
-  for (int i = first; i < last; ++i) {
-    const Vec age(probe.age[i]), level(probe.level[i]), martingale(probe.martingale[i]);
+template <Detail Level, bool HasYield>
+void premium_to(const Sources& sources, int count, double omega, Probe& probe) {
+  for (int i = 0; i < probe.count; ++i) {
+    if (i == 0 || probe.age[i] != probe.age[i - 1])
+      for (int j = 0; j < count; j += kLanes) {
+        const Vec deviation = xsimd::sqrt(xsimd::max(probe.age[i] - load(sources.age + j), Vec(kLeastVariance)));
+        store(sources.deviation + j, omega * deviation);
+        store(sources.inverse + j, 1 / deviation);
+      }
+    const Vec level(probe.level[i]), martingale(probe.martingale[i]);
     Vec share_sum(0.0), cash_sum(0.0), edge_sum(0.0), bend_sum(0.0), tangent[kTangents] = {0.0, 0.0, 0.0, 0.0};
     for (int j = 0; j < count; j += kLanes) {
-      const Vec rate_flow = load(sources.rate_flow + j), yield_flow = load(sources.yield_flow + j);
-      const Vec variance = xsimd::max(age - load(sources.age + j), Vec(kLeastVariance));
-      const Vec deviation = xsimd::sqrt(variance), inverse = 1 / deviation;
-      const Vec cash_d = mul_add(level - load(sources.level + j), inverse, -0.5 * omega * deviation);
-      const Vec density = normal_density(cash_d), share_density = load(sources.martingale + j) * density;
-      const Vec cash = scaled_cdf(cash_d, 1.0, density);
-      const Vec share = scaled_cdf(mul_add(omega, deviation, cash_d), martingale, share_density);
-      share_sum = mul_add(yield_flow, share, share_sum);
+      const Vec rate_flow = load(sources.rate_flow + j);
+      const Vec deviation = load(sources.deviation + j), inverse = load(sources.inverse + j);
+      const Vec cash_d = mul_add(level - load(sources.level + j), inverse, -0.5 * deviation);
+      const Vec density = normal_density(cash_d), cash = scaled_cdf(cash_d, 1.0, density);
       cash_sum = mul_add(rate_flow, cash, cash_sum);
+      Vec share(0.0), share_part(0.0);
+      if constexpr (HasYield) {
+        const Vec yield_flow = load(sources.yield_flow + j), share_density = load(sources.martingale + j) * density;
+        share = scaled_cdf(cash_d + deviation, martingale, share_density);
+        share_sum = mul_add(yield_flow, share, share_sum);
+        share_part = yield_flow * share_density;
+      }
       if constexpr (Level >= Detail::kSlope) {
         const Vec rate_part = rate_flow * density * inverse;
-        const Vec edge = yield_flow * share_density * inverse - rate_part;  // minus the derivative in l
+        const Vec edge = xsimd::fms(share_part, inverse, rate_part);  // minus the derivative in l
         edge_sum += edge;
         if constexpr (Level >= Detail::kCurvature) {
           const Vec bend = omega * rate_part - edge * cash_d * inverse;  // curvature - slope: twice d / d(tau)
@@ -125,16 +134,18 @@ void premium_to(const Sources& sources, int count, double omega, Probe& probe, i
   }
 }
 
-inline void premium(const Sources& sources, int count, double omega, Detail detail, Probe& probe, int first, int last) {
+inline void premium(const Sources& sources, int count, double omega, Detail detail, Probe& probe) {
   switch (detail) {
     case Detail::kValue:
-      return premium_to<Detail::kValue>(sources, count, omega, probe, first, last);
+      return (sources.has_yield ? premium_to<Detail::kValue, true> : premium_to<Detail::kValue, false>)(sources, count,
+                                                                                                        omega, probe);
     case Detail::kSlope:
-      return premium_to<Detail::kSlope>(sources, count, omega, probe, first, last);
+      return (sources.has_yield ? premium_to<Detail::kSlope, true> : premium_to<Detail::kSlope, false>)(sources, count,
+                                                                                                        omega, probe);
     case Detail::kCurvature:
-      return premium_to<Detail::kCurvature>(sources, count, omega, probe, first, last);
+      return premium_to<Detail::kCurvature, true>(sources, count, omega, probe);
     case Detail::kTangents:
-      return premium_to<Detail::kTangents>(sources, count, omega, probe, first, last);
+      return premium_to<Detail::kTangents, true>(sources, count, omega, probe);
   }
 }
 
