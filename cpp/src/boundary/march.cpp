@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gitamer::detail {
 namespace {
@@ -164,6 +165,23 @@ GuessOutcome BoundaryMarch::make_guess(double noise) {
   return guess;
 }
 
+// Starts from the solution of the same panel on fewer nodes.
+GuessOutcome BoundaryMarch::resume(int nodes_before) {
+  for (int i = 0; i < probe_.count; ++i)
+    probe_.depth[i] =
+        horner(panel_.fit[i / panel_.nodes].depth, nodes_before, radau(panel_.nodes).node[i % panel_.nodes]);
+  Collocation::record(*value_, probe_, panel_);
+  return {panel_.nodes, {}};
+}
+
+// An edge that has jumped in is no square root, and more nodes gain little on it. So its first panel is kept short.
+bool BoundaryMarch::overstaked(double ratio, double end) {
+  constexpr double kMostStakes = 2000, kAimedStakes = 1000;  // six or seven nodes then pass
+  if (!(ratio > kMostStakes)) return false;
+  plan_ = {(end - front_.age) * kAimedStakes / ratio};
+  return true;
+}
+
 // Tries one panel. If it fails, the plan says what to try next.
 bool BoundaryMarch::attempt() {
   const double shortest = kShortestPanel * front_.age;
@@ -173,9 +191,12 @@ bool BoundaryMarch::attempt() {
   if (too_short) end = std::min(front_.age + shortest, front_.piece->end);
   const double heading = front_.fresh && !climb_.below_cash() ? climb_.heading(front_, front_.age) : kInfinity;
   const Stakes foreseen = Stakes::foreseen(front_, end, heading, panel_.least_carry);
+  const bool jumped = climb_.jumped(front_);
+  if (jumped && !too_short && overstaked(foreseen.ratio, end)) return false;
+  const int nodes_before = std::exchange(plan_.solved_nodes, 0);
   shape_panel(end, too_short ? 1 : nodes_to_try(foreseen.ratio));
   const double noise = ignored_noise(front_, panel_, foreseen.least_allowed());
-  const GuessOutcome guess = make_guess(noise);
+  const GuessOutcome guess = nodes_before ? resume(nodes_before) : make_guess(noise);
   const Stakes stakes = Stakes::of(front_, panel_);
 
   if (panel_.nodes == 1) {
@@ -192,13 +213,15 @@ bool BoundaryMarch::attempt() {
     shorten(guess.nodes_found ? last_found : std::min(last_found, 0.5));
     return false;
   }
+  if (jumped && overstaked(stakes.ratio, end)) return false;
   constexpr int kFewerNodes = 2;  // than the stakes now call for, and still worth solving
   if (const int nodes = nodes_to_try(stakes.ratio); panel_.nodes == 1 || nodes > panel_.nodes + kFewerNodes) {
     plan_.least_nodes = std::max(nodes, 2);
     return false;
   }
 
-  if (outruns_diffusion(front_, panel_, probe_, stakes)) {
+  const bool guess_is_exact = !nodes_before && outruns_diffusion(front_, panel_, probe_, stakes);
+  if (guess_is_exact) {
     if (setup_.tangents) collocation_.prepare(*value_, stakes.least_allowed(), panel_, probe_);
   } else if (!collocation_.solve(*value_, std::span(stakes.allowed, panel_.edges), noise, panel_, probe_) ||
              !edges_in_order(panel_, probe_)) {
@@ -209,7 +232,7 @@ bool BoundaryMarch::attempt() {
     return false;
   }
   const PanelError error = panel_error(front_, *solved_->segment, panel_, probe_, stakes, setup_.gamma_tol);
-  error.ratio <= 1 ? accept(stakes, error.ratio) : retry(error);
+  error.ratio <= 1 ? accept(stakes, error.ratio) : retry(error, !guess_is_exact);
   return error.ratio <= 1;
 }
 
@@ -219,7 +242,7 @@ void BoundaryMarch::shorten(double share_of_coordinate) {
 
 // A node gains about a factor of 3. A square-root panel's error goes as its coordinate to the power 2.5, and a
 // logarithmic one's to two thirds of its nodes.
-void BoundaryMarch::retry(const PanelError& error) {
+void BoundaryMarch::retry(const PanelError& error, bool resumable) {
   constexpr int kMostMoreNodes = 4;
   constexpr double kShortOfEnd = 0.8, kMargin = 3;
   const int more = panel_.nodes + 1 + whole(std::log(error.ratio), kMaxNodes);
@@ -227,6 +250,7 @@ void BoundaryMarch::retry(const PanelError& error) {
       more <= std::min(panel_.nodes + kMostMoreNodes, plan_.most_nodes)) {
     plan_.refined = true;
     plan_.least_nodes = more;
+    plan_.solved_nodes = resumable ? panel_.nodes : 0;
   } else if (error.at_end) {
     shorten(kShortOfEnd);
   } else if (panel_.map.growth == 0) {

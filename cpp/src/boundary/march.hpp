@@ -42,6 +42,7 @@ class BoundaryMarch {
     double longest = kInfinity;
     int least_nodes = 0, most_nodes = kMaxNodes;
     bool refined = false;  // this panel has been tried with more nodes
+    int solved_nodes = 0;  // on which it has just been solved, too coarsely
   };
 
   bool march_piece();
@@ -54,8 +55,10 @@ class BoundaryMarch {
   int nodes_to_try(double ratio) const;
   void shape_panel(double end, int nodes);
   GuessOutcome make_guess(double noise);
+  GuessOutcome resume(int nodes_before);
+  bool overstaked(double ratio, double end);
   void shorten(double share_of_coordinate);
-  void retry(const PanelError& error);
+  void retry(const PanelError& error, bool resumable);
   void take_negligible_step(const GuessOutcome& guess);
   void accept(const Stakes& stakes, double error);
   void watch_closing(const Region& before, const Stakes& stakes);
