@@ -72,6 +72,14 @@ def hybrid(rng: random.Random) -> Case:
     }
 
 
+def beside(rng: random.Random) -> Case:
+    """A put with dividends, about as deep in the money as its boundary."""
+    case = rng.choice([listed, hybrid])(rng)
+    vol = rng.uniform(0.1, 0.6) if isinstance(case["vol"], dict) else case["vol"]
+    strike = 100 * math.exp(rng.uniform(0.7, 2.3) * vol * math.sqrt(case["maturity"]))
+    return case | {"kind": "put", "strike": strike, "cash": [[time, size / 2] for time, size in case["cash"]]}
+
+
 def negative(rng: random.Random) -> Case:
     maturity = log_uniform(rng, 0.15, 5)
     case = contract(rng, maturity, log_uniform(rng, 0.06, 0.4), rng.uniform(-0.05, 0.03), rng.uniform(-0.05, 0.01))
@@ -169,7 +177,7 @@ def limits(rng: random.Random) -> Case:
 
 
 FAMILIES: dict[str, Callable[[random.Random], Case]] = {
-    family.__name__: family for family in (vanilla, listed, hybrid, negative, stress, european, anything, limits)
+    family.__name__: family for family in (vanilla, listed, hybrid, beside, negative, stress, european, anything, limits)
 }
 
 

@@ -42,6 +42,20 @@ double least_share(const Front& front, const Segment& segment, const TimePanel& 
   return std::max(steep, blur < kBlurred ? kUnblurredShare * std::exp(-blur / 2) : 0);
 }
 
+// A spot that can be beside an edge at the panel's end sees only the last gap between nodes, in which little cancels.
+double share_beside(const Front& front, const Segment& segment, const TimePanel& panel, const Probe& probe, int edge,
+                    double allowed) {
+  constexpr double kRootShare = 0.15, kLogShare = 0.5;
+  constexpr double kBlurred = 4;  // gaps from today, after which this share is below the others
+  const double gap = panel.end - probe.age[panel.nodes - 2],
+               x = front.omega * probe.depth[(edge + 1) * panel.nodes - 1];
+  const double from_today = segment.variance_before + segment.totals.variance - panel.end;
+  if (from_today > kBlurred * gap) return 0;
+  const double closeness = std::min(allowed / front.reach->allowed(x, x, panel.end - gap), 1.0);
+  return (panel.map.growth == 0 ? kRootShare : kLogShare) * std::sqrt(gap / (panel.end - panel.begin)) * closeness *
+         square(gap / (gap + from_today));
+}
+
 // Nothing cancels in the Greeks of a spot beside today's edge. Gamma is off by about `miss` of itself there, and
 // delta by gamma times the edge's error.
 double greek_error(const Front& front, const TimePanel& panel, int edge, double depth, double miss) {
@@ -67,8 +81,10 @@ PanelError panel_error(const Front& front, const Segment& segment, const TimePan
     const bool rough = panel.nodes > kFewNodes && tail.decays_slowly() && !(root && tail.alternates());
     const double off = front.fresh && root && !rough ? opening_error(basis, depth, tail.size()) : tail.size();
     const double miss = off * exposure(front, panel, probe, edge);
+    const double beside = share_beside(front, segment, panel, probe, edge, stakes.allowed[edge]);
     // Exercising at the wrong place also loses in the second order, which never cancels.
-    const double share = std::max(rough ? kRoughShare : kSmoothShare, least) + std::min(off / std::sqrt(span), 1.0);
+    const double share =
+        std::max({rough ? kRoughShare : kSmoothShare, least, beside}) + std::min(off / std::sqrt(span), 1.0);
     double ratio = panel.carry[edge] * span * miss * share / stakes.allowed[edge];
     if (gamma_tol < kInfinity && panel.end == segment.totals.variance && panel.nodes > kFewNodes)
       ratio = std::max(ratio, greek_error(front, panel, edge, depth[panel.nodes - 1], miss) / gamma_tol);
