@@ -14,7 +14,7 @@ constexpr double kQuadraticZone = 0.3;      // deviations, within which the next
 constexpr double kQuadraticResidual = 0.3;  // what is left after such a step, over its square and the stakes
 constexpr double kStrayed = 1.5;            // deviations, beyond which the quadrature is fitted again
 // Shares of the error allowed.
-constexpr double kQuadratureShare = 0.05, kResidualShare = 0.1, kTangentShare = 0.3;
+constexpr double kQuadratureShare = 0.05, kResidualShare = 0.1;
 
 }  // namespace
 
@@ -90,7 +90,7 @@ void Collocation::place_grid(const SegmentValue& value, double allowed, const Ti
 void Collocation::linearize(const SegmentValue& value, const TimePanel& panel, bool for_shifts, Probe& probe) {
   const double omega = value.omega();
   const PanelMap* scaled_by = for_shifts ? &panel.map : nullptr;
-  value.evaluate(Detail::kSlope, probe);
+  value.evaluate(for_shifts ? Detail::kTangents : Detail::kSlope, probe);
   for (int edge = 0; edge < panel.edges; ++edge)
     for (int first = 0; first < size_; first += panel.nodes)
       value.kernels().own_premium(grid_, radau(panel.nodes), panel.fit[edge].depth, omega, Region::sign(edge),
@@ -106,10 +106,10 @@ void Collocation::linearize(const SegmentValue& value, const TimePanel& panel, b
   }
 }
 
-void Collocation::prepare(SegmentValue& value, double allowed, const TimePanel& panel, Probe& probe) {
+void Collocation::prepare(SegmentValue& value, double allowed, Detail detail, const TimePanel& panel, Probe& probe) {
   size_ = probe.count;
   stride_ = panel.edges == 1 ? padded(size_) : padded(size_) + kMaxLanes;
-  value.prepare({kQuadratureShare * allowed}, Detail::kSlope, probe);
+  value.prepare({kQuadratureShare * allowed}, detail, probe);
   place_grid(value, kQuadratureShare * allowed, panel, probe);
 }
 
@@ -125,7 +125,7 @@ bool Collocation::solve(SegmentValue& value, std::span<const double> allowed, do
     for (int i = 0; i < size_ && !strayed; ++i)
       strayed = std::abs(probe.depth[i] - prepared_at[i]) > kStrayed * deviation[i];
     if (strayed) {
-      prepare(value, std::ranges::min(allowed), panel, probe);
+      prepare(value, std::ranges::min(allowed), Detail::kSlope, panel, probe);
       std::copy_n(probe.depth, size_, prepared_at);
     }
     linearize(value, panel, false, probe);
@@ -161,24 +161,16 @@ bool Collocation::solve(SegmentValue& value, std::span<const double> allowed, do
 
 void Collocation::solve_tangents(SegmentValue& value, double allowed, TimePanel& panel, Probe& probe) {
   const double omega = value.omega();
-  linearize(value, panel, true, probe);  // at the solution; the quadrature is still the one without this panel
-  for (int edge = 0; edge < panel.edges; ++edge)
+  value.set_ages(*panel.piece, Detail::kTangents, probe);
+  prepare(value, allowed, Detail::kTangents, panel, probe);
+  linearize(value, panel, true, probe);
+  for (int edge = 0; edge < panel.edges; ++edge) {
     for (auto& shift : panel.fit[edge].shift) std::fill_n(shift, panel.nodes, 0.0);
-  const QuadratureGoal goal{kTangentShare * allowed};
-  node_probe_.count = panel.edges;
-  for (int t = 0; t < kTangents; ++t) std::fill_n(side(t), padded(size_), 0.0);
-  for (int node = 0; node < panel.nodes; ++node) {
-    for (int edge = 0; edge < panel.edges; ++edge) {
-      node_probe_.age[edge] = probe.age[node];
-      node_probe_.depth[edge] = probe.depth[edge * panel.nodes + node];
-    }
-    value.set_ages(*panel.piece, Detail::kTangents, node_probe_);
-    value.prepare(goal, Detail::kTangents, node_probe_);
-    value.evaluate(Detail::kTangents, node_probe_);
-    for (int t = 0; t < kTangents; ++t)
-      for (int edge = 0; edge < panel.edges; ++edge)
-        side(t)[edge * panel.nodes + node] = -time_value_tangent(node_probe_, omega, t, edge);
+    for (int first = 0; first < size_; first += panel.nodes)
+      value.kernels().own_tangents(panel.view(omega), grid_, panel.fit[edge].depth, Region::sign(edge), probe, first);
   }
+  for (int t = 0; t < kTangents; ++t)
+    for (int i = 0; i < padded(size_); ++i) side(t)[i] = i < size_ ? -time_value_tangent(probe, omega, t, i) : 0;
   if (!value.kernels().solve(matrix_, size_, kTangents, stride_)) return;
   for (int t = 0; t < kTangents; ++t)
     for (int edge = 0; edge < panel.edges; ++edge)

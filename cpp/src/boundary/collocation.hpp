@@ -12,11 +12,8 @@ class Collocation {
   // within `noise` count as zero.
   bool solve(SegmentValue& value, std::span<const double> allowed, double noise, TimePanel& panel, Probe& probe);
 
-  // Fits the quadratures to the probes. solve() does this itself.
-  void prepare(SegmentValue& value, double allowed, const TimePanel& panel, Probe& probe);
-
   // Finds how the edges just solved move with each parameter: the Jacobian times their shift cancels the
-  // derivative of w at fixed edges. `panel` must by now be the last of the value's panels.
+  // derivative of w at fixed edges. `panel` is not yet among the value's panels.
   void solve_tangents(SegmentValue& value, double allowed, TimePanel& panel, Probe& probe);
 
   // Sets the panel's polynomials and summaries from the probes.
@@ -25,6 +22,7 @@ class Collocation {
  private:
   static constexpr int kStride = kMaxProbes + kMaxLanes;
 
+  void prepare(SegmentValue& value, double allowed, Detail detail, const TimePanel& panel, Probe& probe);
   void place_grid(const SegmentValue& value, double allowed, const TimePanel& panel, const Probe& probe);
   void linearize(const SegmentValue& value, const TimePanel& panel, bool for_shifts, Probe& probe);
   double* side(int index) { return matrix_ + (size_ + index) * stride_; }
@@ -32,7 +30,6 @@ class Collocation {
   OwnGrid grid_{};
   int size_ = 0, stride_ = 0;
   double matrix_[(kMaxProbes + kTangents) * kStride] = {};
-  Probe node_probe_{};
 };
 
 }  // namespace gitamer::detail

@@ -221,10 +221,9 @@ bool BoundaryMarch::attempt() {
   }
 
   const bool guess_is_exact = !nodes_before && outruns_diffusion(front_, panel_, probe_, stakes);
-  if (guess_is_exact) {
-    if (setup_.tangents) collocation_.prepare(*value_, stakes.least_allowed(), panel_, probe_);
-  } else if (!collocation_.solve(*value_, std::span(stakes.allowed, panel_.edges), noise, panel_, probe_) ||
-             !edges_in_order(panel_, probe_)) {
+  if (!guess_is_exact &&
+      !(collocation_.solve(*value_, std::span(stakes.allowed, panel_.edges), noise, panel_, probe_) &&
+        edges_in_order(panel_, probe_))) {
     // The panel is too long for the guess or, at low stakes, its first nodes are lost in the noise of earlier errors.
     constexpr double kNoisyStakes = 3e3;
     if (stakes.ratio < kNoisyStakes) plan_.most_nodes = std::max(panel_.nodes - 2, 3);
@@ -284,8 +283,9 @@ void BoundaryMarch::take_negligible_step(const GuessOutcome& guess) {
 }
 
 void BoundaryMarch::accept(const Stakes& stakes, double error) {
-  TimePanel& panel = solved_->panels.emplace_back(panel_);
-  if (setup_.tangents) collocation_.solve_tangents(*value_, stakes.least_allowed(), panel, probe_);
+  if (setup_.tangents) collocation_.solve_tangents(*value_, stakes.least_allowed(), panel_, probe_);
+  const TimePanel& panel = solved_->panels.emplace_back(panel_);
+  rough_ |= exercises_at_a_loss(front_, panel, probe_, stakes);
   const Region before = front_.region;
   for (int edge = 0; edge < panel.edges; ++edge) front_.region.depth[edge] = probe_.depth[(edge + 1) * panel.nodes - 1];
   front_.age = panel.end;

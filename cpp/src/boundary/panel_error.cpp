@@ -93,6 +93,17 @@ PanelError panel_error(const Front& front, const Segment& segment, const TimePan
   return worst;
 }
 
+bool exercises_at_a_loss(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes) {
+  constexpr double kMostLost = 3;  // allowances: paths spend only part of the time beside the edge
+  for (int edge = 0; edge < panel.edges; ++edge) {
+    double lost = 0, age = panel.begin;
+    for (int i = edge * panel.nodes; i < (edge + 1) * panel.nodes; age = probe.age[i++])
+      lost += std::max(-carry(probe, front.omega, i), 0.0) * (probe.age[i] - age);
+    if (lost > kMostLost * stakes.allowed[edge]) return true;
+  }
+  return false;
+}
+
 bool outruns_diffusion(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes) {
   constexpr double kShare = 0.02;    // of the error allowed, earned in the time that diffusion keeps up with an edge
   constexpr double kLeastSweep = 5;  // deviations

@@ -19,6 +19,10 @@ struct PanelError {
 PanelError panel_error(const Front& front, const Segment& segment, const TimePanel& panel, const Probe& probe,
                        const Stakes& stakes, double gamma_tol);
 
+// Whether an edge lies where the carry is negative, for long enough to matter. No true edge does: an earlier error,
+// allowed in an unlikely place, has led it astray.
+bool exercises_at_a_loss(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes);
+
 // Whether the edges sweep past so fast that exercise within the panel adds nothing at them. The guess is then exact.
 bool outruns_diffusion(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes);
 

@@ -56,6 +56,8 @@ inline void place_own_grid(const PanelView& panel, const Basis& basis, int count
       store(point.inverse + i, 1 / deviation);
       store(point.rate_flow + i, measure * accrued.rate_flow);
       store(point.yield_flow + i, measure * accrued.yield_flow);
+      store(point.age + i, panel.map.origin + offset.value);
+      store(point.measure + i, measure);
     }
   }
 }
@@ -104,6 +106,33 @@ inline void own_premium(const OwnGrid& grid, const Basis& basis, const double* d
     const Vec factor = where(first_lanes(nodes - i), sign, 0.0);  // the lanes past `nodes` belong to the next edge
     store(probe.value + row, mul_add(factor, share_sum - cash_sum, load(probe.value + row)));
     store(probe.slope + row, mul_add(factor, mul_add(omega, edge_sum, share_sum), load(probe.slope + row)));
+  }
+}
+
+inline void own_tangents(const PanelView& panel, const OwnGrid& grid, const double* depth, double sign, Probe& probe,
+                         int first) {
+  for (int i = 0; i < panel.nodes; i += kLanes) {
+    const int row = first + i;
+    const Vec level = load(probe.level + row), martingale = load(probe.martingale + row);
+    Vec tangent[kCashRho] = {0.0, 0.0, 0.0};
+    for (int j = 0; j < grid.count; ++j) {
+      const OwnGrid::Point& point = grid.point[j];
+      const FlowTangents flows =
+          flow_tangents(*panel.accrual, accrued_at(*panel.accrual, load(point.age + i)), load(point.measure + i));
+      const Vec edge_level = ascending(depth, panel.nodes, load(point.z + i)) - load(point.drift + i);
+      const Vec deviation = load(point.deviation + i), inverse = load(point.inverse + i);
+      const Vec cash_d = mul_add(level - edge_level, inverse, -0.5 * deviation), share_d = cash_d + deviation;
+      const Vec density = normal_density(cash_d), share_density = martingale * normal_density(share_d);
+      const Vec rate_part = load(point.rate_flow + i) * density * inverse;
+      const Vec edge = load(point.yield_flow + i) * share_density * inverse - rate_part;
+      const Vec bend = panel.omega * rate_part - edge * cash_d * inverse;
+      tangent[kVega] += 0.5 * bend * (load(probe.widening + row) - flows.widening);
+      tangent[kRho] -= flows.rate * scaled_cdf(cash_d, 1.0, density);
+      tangent[kYieldRho] += flows.yield * scaled_cdf(share_d, martingale, share_density);
+    }
+    for (int t = 0; t < kCashRho; ++t)
+      store(probe.tangent[t] + row,
+            load(probe.tangent[t] + row) + where(first_lanes(panel.nodes - i), sign * tangent[t], 0.0));
   }
 }
 

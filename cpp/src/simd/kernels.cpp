@@ -26,6 +26,7 @@ const Kernels kKernels{
     .differentiate = differentiate,
     .place_own_grid = place_own_grid,
     .own_premium = own_premium,
+    .own_tangents = own_tangents,
     .solve = solve,
     .convolve = convolve,
     .screen_flat = screen_flat,

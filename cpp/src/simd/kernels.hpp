@@ -86,6 +86,7 @@ struct OwnGrid {
   struct Point {
     double z[kMaxNodes], drift[kMaxNodes], deviation[kMaxNodes], inverse[kMaxNodes];
     double rate_flow[kMaxNodes], yield_flow[kMaxNodes];
+    double age[kMaxNodes], measure[kMaxNodes];
   };
   int count;
   bool has_yield;
@@ -147,6 +148,8 @@ struct Kernels {
   // `scaled_by` is given.
   void (*own_premium)(const OwnGrid&, const Basis&, const double* depth, double omega, double sign,
                       const PanelMap* scaled_by, Probe&, int first, double* jacobian, int stride);
+  // Adds that premium's derivatives in the parameters, at a fixed edge.
+  void (*own_tangents)(const PanelView&, const OwnGrid&, const double* depth, double sign, Probe&, int first);
   // Solves for the `sides` columns that follow a column-major matrix, in place. False if it is singular.
   bool (*solve)(double* matrix, int size, int sides, int stride);
 

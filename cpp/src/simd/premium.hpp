@@ -24,6 +24,19 @@ GITAMER_INLINE Accrued accrued_at(const Accrual& accrual, Vec age) {
           rate.value - yield.value};
 }
 
+// A shift of r multiplies P by exp(-shift t), so the flow changes by -d(t P) / d(age); likewise for q.
+struct FlowTangents {
+  Vec rate, yield, widening;
+};
+
+GITAMER_INLINE FlowTangents flow_tangents(const Accrual& accrual, const Accrued& accrued, Vec measure) {
+  const auto time = ascending_with_slope(accrual.time, accrual.terms, accrued.x);
+  const Vec pace = accrual.scale * time.slope;
+  return {-measure * (time.value * accrued.rate_flow + pace * accrued.discount),
+          -measure * (time.value * accrued.yield_flow + pace * accrued.yield_discount),
+          ascending(accrual.widening, accrual.terms, accrued.x)};
+}
+
 // The age past the map's origin, and its derivative in z.
 GITAMER_INLINE ValueAndSlope offset_at(const PanelMap& map, Vec z) {
   if (map.growth == 0) return {map.span * z * z, 2 * map.span * z};
@@ -74,12 +87,10 @@ inline void place_sources(const PanelView& panel, const EdgeFit& edge, int count
     store(sources.yield_flow + j, measure * accrued.yield_flow);
     if (detail < Detail::kTangents) continue;
 
-    // A shift of r multiplies P by exp(-shift t), so the flow changes by -d(t P) / d(age); likewise for q.
-    const auto time = ascending_with_slope(accrual.time, accrual.terms, accrued.x);
-    const Vec pace = accrual.scale * time.slope;
-    store(sources.rate_tangent + j, -measure * (time.value * accrued.rate_flow + pace * accrued.discount));
-    store(sources.yield_tangent + j, -measure * (time.value * accrued.yield_flow + pace * accrued.yield_discount));
-    store(sources.widening + j, ascending(accrual.widening, accrual.terms, accrued.x));
+    const FlowTangents tangents = flow_tangents(accrual, accrued, measure);
+    store(sources.rate_tangent + j, tangents.rate);
+    store(sources.yield_tangent + j, tangents.yield);
+    store(sources.widening + j, tangents.widening);
     const Vec unscale = shift_scale(panel.map, coordinate);
     for (int t = 0; t < kTangents; ++t) store(sources.shift[t] + j, unscale * ascending(edge.shift[t], panel.nodes, x));
   }
