@@ -115,9 +115,9 @@ void Collocation::prepare(SegmentValue& value, double allowed, Detail detail, co
 
 // An error allowed in an unlikely place can leave the time value negative where exercise cannot pay. An edge that
 // followed it there would lose more with each step, so this node's equation becomes: stop at the carry's zero.
-void Collocation::hold_at_zero_carry(const Probe& probe, double omega, int node) {
+void Collocation::hold_at_zero_carry(const Probe& probe, double omega, int node, double residual) {
   constexpr double kAtZero = 1e-9;  // of the interest: far above rounding
-  if (carry(probe, omega, node) > kAtZero * std::abs(probe.rate_flow[node])) return;
+  if (carry(probe, omega, node) > (residual < 0 ? kAtZero : -kAtZero) * std::abs(probe.rate_flow[node])) return;
   const double balance = probe.rate_flow[node] / (probe.yield_flow[node] * probe.martingale[node]);
   if (!(balance > 0 && balance < kInfinity)) return;
   for (int column = 0; column < size_; ++column) matrix_[column * stride_ + node] = column == node;
@@ -144,7 +144,7 @@ bool Collocation::solve(SegmentValue& value, std::span<const double> allowed, do
     for (int i = 0; i < size_; ++i) {
       const double residual = time_value(probe, omega, i);
       change[i] = std::clamp(residual, -noise, noise) - residual;
-      if (residual < 0) hold_at_zero_carry(probe, omega, i);
+      hold_at_zero_carry(probe, omega, i, residual);
     }
     std::fill(change + size_, change + padded(size_), 0.0);
     if (!value.kernels().solve(matrix_, size_, 1, stride_)) return false;

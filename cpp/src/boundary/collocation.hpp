@@ -25,7 +25,7 @@ class Collocation {
   void prepare(SegmentValue& value, double allowed, Detail detail, const TimePanel& panel, Probe& probe);
   void place_grid(const SegmentValue& value, double allowed, const TimePanel& panel, const Probe& probe);
   void linearize(const SegmentValue& value, const TimePanel& panel, bool for_shifts, Probe& probe);
-  void hold_at_zero_carry(const Probe& probe, double omega, int node);
+  void hold_at_zero_carry(const Probe& probe, double omega, int node, double residual);
   double* side(int index) { return matrix_ + (size_ + index) * stride_; }
 
   OwnGrid grid_{};

@@ -13,7 +13,7 @@ Stakes Stakes::foreseen(const Front& front, double end, double heading, double l
     const double flow = yield * std::exp(front.omega * depth);
     const double carry =
         raised_carry(std::abs(flow - rate) + std::abs(flow) * std::min(std::sqrt(span), 1.0), least_carry);
-    stakes.allowed[edge] = front.allowed(depth, depth, front.age);
+    stakes.allowed[edge] = front.allowed(depth, front.region.depth[edge], front.age);
     stakes.ratio = std::max(stakes.ratio, carry * span / stakes.allowed[edge]);
   }
   return stakes;

@@ -16,7 +16,7 @@ struct Stakes {
 
   double least_allowed() const { return *std::min_element(allowed, allowed + edges); }
 
-  // Before a guess: at the front's edges, or at `heading` if the last one will sweep up to it.
+  // Before a guess: at the front's edges, and on to `heading` if the last one will sweep up to it.
   static Stakes foreseen(const Front& front, double end, double heading, double least_carry);
   // After one: all along the panel's edges.
   static Stakes of(const Front& front, const TimePanel& panel);
