@@ -32,14 +32,27 @@ double opening_error(const Basis& basis, const double* depth, double unweighed) 
   return std::min(std::max(kWeight * basis.tail(weighed).size(), kLeastShare * unweighed), unweighed);
 }
 
+// `blur` is the variance that smooths an error, over the square of the distance between nodes.
+double unblurred_share(double blur) {
+  constexpr double kBlurred = 20;  // exp(-10) is below every other share
+  return blur < kBlurred ? kUnblurredShare * std::exp(-blur / 2) : 0;
+}
+
 // Less cancels if a steep map puts all the weight on a few nodes, or if the drift spreads the panel over more than
 // the spot's own width.
 double least_share(const Front& front, const Segment& segment, const TimePanel& panel, const Probe& probe) {
-  constexpr double kBlurred = 20;  // exp(-10) is below every other share
   const double terms = square(panel.nodes), drifted = probe.drift[panel.nodes - 1] - front.piece->drift(panel.begin);
   const double blur = terms * (segment.variance_before + segment.totals.variance - panel.begin) / square(drifted);
   const double steep = panel.map.growth == 0 ? 0 : std::exp(-terms / (2 * std::abs(panel.map.growth)));
-  return std::max(steep, blur < kBlurred ? kUnblurredShare * std::exp(-blur / 2) : 0);
+  return std::max(steep, unblurred_share(blur));
+}
+
+// An edge that runs away meets paths at its first few nodes alone, among which little cancels.
+double share_receding(const Front& front, const TimePanel& panel, const Probe& probe, int edge) {
+  const int last = (edge + 1) * panel.nodes - 1;
+  const double level = probe.depth[last] - front.omega * probe.drift[last];
+  const double receded = Region::is_near(edge) ? level - panel.lowest_level[edge] : panel.highest_level[edge] - level;
+  return unblurred_share(square(panel.nodes) * (panel.end - panel.begin) / square(receded));
 }
 
 // A spot that can be beside an edge at the panel's end sees only the last gap between nodes, in which little cancels.
@@ -84,7 +97,8 @@ PanelError panel_error(const Front& front, const Segment& segment, const TimePan
     const double beside = share_beside(front, segment, panel, probe, edge, stakes.allowed[edge]);
     // Exercising at the wrong place also loses in the second order, which never cancels.
     const double share =
-        std::max({rough ? kRoughShare : kSmoothShare, least, beside}) + std::min(off / std::sqrt(span), 1.0);
+        std::max({rough ? kRoughShare : kSmoothShare, least, beside, share_receding(front, panel, probe, edge)}) +
+        std::min(off / std::sqrt(span), 1.0);
     double ratio = panel.carry[edge] * span * miss * share / stakes.allowed[edge];
     if (gamma_tol < kInfinity && panel.end == segment.totals.variance && panel.nodes > kFewNodes)
       ratio = std::max(ratio, greek_error(front, panel, edge, depth[panel.nodes - 1], miss) / gamma_tol);
