@@ -33,7 +33,7 @@ MarchOutcome BoundaryMarch::run(SegmentValue& value, const MarchSetup& setup, So
   const double margin = 2 * std::sqrt(solved.segment->totals.variance) + std::min(window / 4, 1.0);
   front_ = {nullptr, setup.reach, omega, setup.reach->deepest(omega), margin, 0, {}, false};
   neglected_ = 0;
-  rough_ = false;
+  rough_ = noisy_shifts_ = false;
   for (const SpotPanel& panel : solved.terminal.panels()) {
     const auto [near, far] = std::minmax({omega * panel.low, omega * panel.high});
     if (panel.exercised && !front_.region.add(near, far)) return MarchOutcome::kFailed;
@@ -201,7 +201,7 @@ bool BoundaryMarch::attempt() {
 
   if (panel_.nodes == 1) {
     const double ratio =
-        guess.nodes_found ? stakes.ratio : std::max(foreseen.ratio, stakes_of_loss(front_, end, guess));
+        std::max(guess.nodes_found ? stakes.ratio : foreseen.ratio, stakes_given_up(front_, end, guess, probe_.depth));
     if (ratio < 2 * kNegligibleStakes || too_short) {
       neglected_ += ratio;
       take_negligible_step(guess);
@@ -285,6 +285,7 @@ void BoundaryMarch::take_negligible_step(const GuessOutcome& guess) {
 void BoundaryMarch::accept(const Stakes& stakes, double error) {
   if (setup_.tangents) collocation_.solve_tangents(*value_, stakes.least_allowed(), panel_, probe_);
   const TimePanel& panel = solved_->panels.emplace_back(panel_);
+  noisy_shifts_ |= setup_.tangents && shifts_look_noisy(front_, panel, probe_, stakes);
   rough_ |= exercises_at_a_loss(front_, panel, probe_, stakes);
   const Region before = front_.region;
   for (int edge = 0; edge < panel.edges; ++edge) front_.region.depth[edge] = probe_.depth[(edge + 1) * panel.nodes - 1];

@@ -35,6 +35,7 @@ class BoundaryMarch {
   double smoothness() const { return std::max(front_.age - origin_, 0.0); }
   // The region is only where the firm cannot pay the next cash dividend.
   bool below_cash() const { return climb_.below_cash(); }
+  bool noisy_shifts() const { return noisy_shifts_; }
 
  private:
   // What the next try must keep to.
@@ -73,7 +74,7 @@ class BoundaryMarch {
   double next_opening_ = 0;
   double pause_ = 0;      // before the next search, after intervals that opened only to be lost
   double neglected_ = 0;  // stakes of the negligible steps
-  bool rough_ = false;
+  bool rough_ = false, noisy_shifts_ = false;
 
   TimePanel panel_{};
   Probe probe_{};

@@ -16,6 +16,7 @@ constexpr int kMaxZooms = 12;      // each narrows the search 3.5 times
 constexpr double kDipWidth = 0.2;  // deviations: a parabola then gives the minimum
 // Where a dip can come and go, the ages tried are spaced by equal steps in the deviation.
 constexpr int kAgesIfMonotone = 2, kAgesOtherwise = 8;
+constexpr int kMostAgesForDrift = 24;  // one more for each deviation that the window drifts, past a dip perhaps
 
 int lowest_of(const double* values, int first, int last) {
   return static_cast<int>(std::min_element(values + first, values + last + 1) - values);
@@ -115,8 +116,9 @@ std::optional<Opening> OpeningSearch::find(SegmentValue& value, const Front& fro
   value_ = &value;
   front_ = &front;
   const auto dip_at = [&](double age) { return monotone ? at_limit(age) : lowest(age); };
-  const int tries = monotone ? kAgesIfMonotone : kAgesOtherwise;
   const double to = front.piece->end;
+  const double drifted = std::abs(front.piece->drift(to) - front.piece->drift(from)) / std::sqrt(to - from);
+  const int tries = (monotone ? kAgesIfMonotone : kAgesOtherwise) + (to > from ? whole(drifted, kMostAgesForDrift) : 0);
   double before = from, after = from;
   Dip dip, dip_before;
   for (int i = 1; i <= tries && !dip.matters; ++i) {

@@ -32,10 +32,10 @@ double opening_error(const Basis& basis, const double* depth, double unweighed) 
   return std::min(std::max(kWeight * basis.tail(weighed).size(), kLeastShare * unweighed), unweighed);
 }
 
-// `blur` is the variance that smooths an error, over the square of the distance between nodes.
-double unblurred_share(double blur) {
+// The share left of an error that is smoothed by a variance of `blur` times the square of the distance between nodes.
+double left_after(double blur) {
   constexpr double kBlurred = 20;  // exp(-10) is below every other share
-  return blur < kBlurred ? kUnblurredShare * std::exp(-blur / 2) : 0;
+  return blur < kBlurred ? std::exp(-blur / 2) : 0;
 }
 
 // Less cancels if a steep map puts all the weight on a few nodes, or if the drift spreads the panel over more than
@@ -44,15 +44,15 @@ double least_share(const Front& front, const Segment& segment, const TimePanel& 
   const double terms = square(panel.nodes), drifted = probe.drift[panel.nodes - 1] - front.piece->drift(panel.begin);
   const double blur = terms * (segment.variance_before + segment.totals.variance - panel.begin) / square(drifted);
   const double steep = panel.map.growth == 0 ? 0 : std::exp(-terms / (2 * std::abs(panel.map.growth)));
-  return std::max(steep, unblurred_share(blur));
+  return std::max(steep, kUnblurredShare * left_after(blur));
 }
 
-// An edge that runs away meets paths at its first few nodes alone, among which little cancels.
+// An edge that runs away meets paths at its first few nodes alone, among which nothing cancels.
 double share_receding(const Front& front, const TimePanel& panel, const Probe& probe, int edge) {
   const int last = (edge + 1) * panel.nodes - 1;
   const double level = probe.depth[last] - front.omega * probe.drift[last];
   const double receded = Region::is_near(edge) ? level - panel.lowest_level[edge] : panel.highest_level[edge] - level;
-  return unblurred_share(square(panel.nodes) * (panel.end - panel.begin) / square(receded));
+  return left_after(square(panel.nodes) * (panel.end - panel.begin) / square(receded));
 }
 
 // A spot that can be beside an edge at the panel's end sees only the last gap between nodes, in which little cancels.
@@ -114,6 +114,21 @@ bool exercises_at_a_loss(const Front& front, const TimePanel& panel, const Probe
     for (int i = edge * panel.nodes; i < (edge + 1) * panel.nodes; age = probe.age[i++])
       lost += std::max(-carry(probe, front.omega, i), 0.0) * (probe.age[i] - age);
     if (lost > kMostLost * stakes.allowed[edge]) return true;
+  }
+  return false;
+}
+
+bool shifts_look_noisy(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes) {
+  // The error in each Greek, if nothing cancelled. Cash moves the age of a jump, which leaves large but harmless terms.
+  constexpr double kNoisy[kTangents] = {0.5, 0.5, 0.5, 10};
+  const double stretch = std::abs((panel.map.growth == 0 ? 2 : panel.map.growth) * panel.map.span);
+  for (int edge = 0; edge < panel.edges; ++edge) {
+    double top = 0;  // the highest power's coefficient, which is 2^(nodes - 2) times that of its Chebyshev term
+    for (int t = 0; t < kTangents; ++t)
+      top = std::max(top, std::abs(panel.fit[edge].shift[t][panel.nodes - 1]) / kNoisy[t]);
+    const double error =
+        panel.carry[edge] * stretch * std::ldexp(top, 2 - panel.nodes) * exposure(front, panel, probe, edge);
+    if (!(error <= stakes.allowed[edge] / front.reach->tol())) return true;
   }
   return false;
 }

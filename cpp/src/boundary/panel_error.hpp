@@ -23,6 +23,9 @@ PanelError panel_error(const Front& front, const Segment& segment, const TimePan
 // allowed in an unlikely place, has led it astray.
 bool exercises_at_a_loss(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes);
 
+// Whether an edge's derivatives in the parameters may be mostly noise, as when its Jacobian is nearly singular.
+bool shifts_look_noisy(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes);
+
 // Whether the edges sweep past so fast that exercise within the panel adds nothing at them. The guess is then exact.
 bool outruns_diffusion(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes);
 

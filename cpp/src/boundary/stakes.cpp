@@ -31,17 +31,17 @@ Stakes Stakes::of(const Front& front, const TimePanel& panel) {
   return stakes;
 }
 
-double stakes_of_loss(const Front& front, double end, const GuessOutcome& guess) {
+double stakes_given_up(const Front& front, double end, const GuessOutcome& guess, const double* depths) {
   double ratio = 0;
   for (int near = 0; near < front.region.edges; near += 2) {
-    if (!guess.loses(near, Loss::kInterval)) continue;
-    const double from = front.region.depth[near],
-                 to = std::max(from, std::min(front.limit_at(front.age), front.region.far_of(near)));
+    const double from = front.region.depth[near], far = std::min(front.limit_at(front.age), front.region.far_of(near));
+    const double to = guess.loses(near, Loss::kInterval) ? std::max(from, far) : std::min(depths[near], far);
+    if (to < from) continue;
     // Higher up, the allowance grows with the spot as the carry does.
     const auto [low, high] = std::minmax({front.omega * from, front.omega * to});
     double carry = 0;
-    for (const double age : {front.age, (front.age + end) / 2, end})
-      for (const double x : {low, std::min(high, low + 1)})
+    for (const double x : {low, std::min(high, low + 1)})
+      for (const double age : {front.age, (front.age + end) / 2, end})
         carry = std::max(carry, std::abs(front.piece->yield_pace(age) * std::exp(x) - front.piece->rate_pace(age)));
     ratio = std::max(ratio, carry * (end - front.age) / front.allowed(from, to, front.age));
   }

@@ -22,8 +22,9 @@ struct Stakes {
   static Stakes of(const Front& front, const TimePanel& panel);
 };
 
-// What the intervals that a guess has lost could have earned by `end`, anywhere inside them.
-double stakes_of_loss(const Front& front, double end, const GuessOutcome& guess);
+// What could be earned by `end` in the places that a one-node guess gives up: the intervals that it has lost, and the
+// strips that its edges recede from, to `depths`.
+double stakes_given_up(const Front& front, double end, const GuessOutcome& guess, const double* depths);
 
 // The nodes that such stakes need. Few where little is at stake also keeps the first node clear of noise.
 int nodes_for(double ratio);

@@ -53,7 +53,7 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   solved.problem = problem;
   solved.effort = effort;
   solved.met = true;
-  solved.failed = false;
+  solved.failed = solved.doubtful_tangents = false;
   const double variance = square(problem.market.vol.range(problem.maturity).high) * problem.maturity;
   const double tol = working_tolerance(effort, variance), cautious_tol = tol / magnification(problem);
   // A put's value is bounded by the strike, but a call's moves with the spot.
@@ -125,6 +125,7 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
           {pieces, &solved.reaches[index], plateau, monotone, convex, effort.greeks, effort.boundary_nodes, gamma_tol},
           current);
       solved.met &= outcome == MarchOutcome::kSolved;
+      solved.doubtful_tangents |= march_.noisy_shifts();
       solved.failed = outcome == MarchOutcome::kFailed;
       if (solved.failed) return;
     }

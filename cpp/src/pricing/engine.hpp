@@ -22,6 +22,7 @@ struct Solved {
   std::vector<SolvedSegment> segments;  // the first starts today; the rest are scratch unless all were kept
   bool still = false;                   // the variance is too small to matter, and nothing was solved
   bool met = true;                      // the tolerance
+  bool doubtful_tangents = false;       // vega and the rhos need a second opinion
   bool failed = false;                  // there is no value at all
 };
 

@@ -30,6 +30,14 @@ Result without_time_value(const Row& row, Extras extras) {
   return result;
 }
 
+bool tangents_agree(const Valuation& one, const Valuation& other, double tol) {
+  constexpr double kTimesTolerance = 1e3, kLeast = 1e-3;  // relative: noise is far larger, and never repeats
+  const double allowed = std::max(kTimesTolerance * tol, kLeast);
+  return std::ranges::equal(one.tangent, other.tangent, [&](double a, double b) {
+    return std::abs(a - b) <= allowed * std::max(std::abs(a), 1.0);
+  });
+}
+
 }  // namespace
 
 bool stands_alone(const Row& row, double tol) {
@@ -59,9 +67,16 @@ void report_european(double european, Result& result) {
 
 bool Pricer::value(const Problem& problem, const Effort& effort, std::span<const double> spots,
                    std::vector<Valuation>& out) {
+  doubted_.clear();
   return with_retries(effort, [&](const Effort& attempt) {
     engine_.solve(problem, attempt, false, solved_);
-    return today_.run(solved_, spots, effort.greeks, out) && solved_.met;
+    if (!today_.run(solved_, spots, effort.greeks, out) || !solved_.met) return false;
+    const auto agree = [&](const Valuation& one, const Valuation& other) {
+      return tangents_agree(one, other, effort.tol);
+    };
+    if (!solved_.doubtful_tangents || std::ranges::equal(out, doubted_, agree)) return true;
+    doubted_ = out;
+    return false;
   });
 }
 

@@ -44,7 +44,7 @@ class Pricer {
   TodayValue today_;
   Solved solved_;
   std::vector<double> spots_, strikes_;
-  std::vector<Valuation> valuations_;
+  std::vector<Valuation> valuations_, doubted_;
 };
 
 }  // namespace gitamer::detail
