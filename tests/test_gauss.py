@@ -36,6 +36,12 @@ def test_clusters_far_apart():
     assert error(0.5, SOURCES + offsets, targets=TARGETS + offsets[: TARGETS.size]) < 1e-12
 
 
+@pytest.mark.parametrize(("sources", "targets"), [(20_001, 300), (300, 20_001)])
+@pytest.mark.parametrize("delta", [1e-4, 0.01, 1])
+def test_many_points_on_one_side(sources, targets, delta):
+    assert error(delta, RNG.normal(size=sources), RNG.normal(size=sources), RNG.uniform(-5, 5, targets)) < 1e-12
+
+
 def test_a_million_points_sum_to_the_integral():
     grid = np.linspace(-50, 50, 1_000_001)
     sums = gm.gauss_transform(grid, np.full(grid.size, 1e-4), grid, 0.5)

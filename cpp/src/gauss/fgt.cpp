@@ -1,6 +1,7 @@
 #include "gauss/fgt.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <tuple>
@@ -15,6 +16,18 @@ constexpr std::size_t kNoBox = static_cast<std::size_t>(-1);
 constexpr std::size_t kChunk = 1024;  // points a kernel call: they stay in the first-level cache
 // Pairs that the direct sum does in the time of one box's series (bench/native.cpp, "crossover").
 constexpr double kPairsPerSeries = 1500;
+// Points that are sorted at a time where the boxes are crowded: they stay in the second-level cache. Each box should
+// get some vectors of them.
+constexpr std::size_t kSlice = 8192, kMostCrowdedBoxes = kSlice / (4 * kMaxLanes);
+
+constexpr auto kInverseFactorial = [] {
+  std::array<double, kMaxHermiteOrder> inverses{};
+  double factorial = 1;
+  for (int k = 0; k < kMaxHermiteOrder; factorial *= ++k) inverses[k] = 1 / factorial;
+  return inverses;
+}();
+
+using Series = std::array<double, kMaxHermiteOrder + kMaxLanes>;
 
 }  // namespace
 
@@ -139,13 +152,43 @@ void GaussTransform::tabulate_hermite() {
   }
 }
 
+void GaussTransform::sort_sources(std::span<const double> sources, std::span<const double> weights, double low,
+                                  std::size_t boxes) {
+  sources_.sort(sources, low, scale_, boxes);
+  weights_.resize(sources.size() + kMaxLanes);
+  for (std::size_t j = 0; j < sources.size(); ++j) weights_[j] = weights[sources_.index[j]];
+}
+
+// Many points in few boxes: every box keeps its series, and the points pass through a slice at a time.
+void GaussTransform::run_crowded(std::span<const double> sources, std::span<const double> weights,
+                                 std::span<const double> targets, double low, std::size_t boxes,
+                                 const GaussSums& sums) {
+  std::vector<Series> moments(boxes), taylor(boxes);
+  for (std::size_t first = 0; first < sources.size(); first += kSlice) {
+    const std::size_t count = std::min(kSlice, sources.size() - first);
+    sort_sources(sources.subspan(first, count), weights.subspan(first, count), low, boxes);
+    for (std::size_t box = 0; box < boxes; ++box) add_moments(box, moments[box].data());
+  }
+  const std::size_t reach = reach_;
+  for (std::size_t box = 0; box < boxes; ++box)
+    for (std::size_t other = box - std::min(box, reach); other < std::min(box + reach + 1, boxes); ++other)
+      translate(moments[other].data(), other, box, taylor[box].data());
+  for (std::size_t first = 0; first < targets.size(); first += kSlice) {
+    targets_.sort(targets.subspan(first, std::min(kSlice, targets.size() - first)), low, scale_, boxes);
+    const auto from_first = [&](double* column) { return column ? column + first : nullptr; };
+    for (std::size_t box = 0; box < boxes; ++box)
+      if (targets_.size(box) > 0)
+        evaluate(taylor[box].data(), box, {from_first(sums.value), from_first(sums.slope), from_first(sums.curvature)});
+  }
+}
+
 void GaussTransform::run_cluster(std::span<const double> sources, std::span<const double> weights,
                                  std::span<const double> targets, double low, double high, const GaussSums& sums) {
   const std::size_t count = static_cast<std::size_t>((high - low) * scale_) + 1, reach = reach_;
-  sources_.sort(sources, low, scale_, count);
+  if (std::max(sources.size(), targets.size()) > kSlice && count <= kMostCrowdedBoxes)
+    return run_crowded(sources, weights, targets, low, count, sums);
+  sort_sources(sources, weights, low, count);
   targets_.sort(targets, low, scale_, count);
-  weights_.resize(sources.size() + kMaxLanes);
-  for (std::size_t j = 0; j < sources.size(); ++j) weights_[j] = weights[sources_.index[j]];
   moments_.resize((2 * reach + 1) * kMaxHermiteOrder);
   moments_box_.assign(2 * reach + 1, kNoBox);
 
@@ -174,30 +217,39 @@ void GaussTransform::sum_box_directly(std::size_t box, std::size_t first, std::s
   for (int i = 0; i < count; ++i) sums.value[targets_.index[begin + i]] = scratch_[i];
 }
 
-// exp(-(t + x - y)^2) = sum over j, k of (y^j / j!) ((-x)^k / k!) h_(j+k)(t).
 void GaussTransform::sum_box_by_series(std::size_t box, std::size_t first, std::size_t last, const GaussSums& sums) {
-  const int order = plan_.order;
-  double inverse_factorial[kMaxHermiteOrder] = {1}, taylor[kMaxHermiteOrder + kMaxLanes] = {};
-  for (int k = 1; k < order; ++k) inverse_factorial[k] = inverse_factorial[k - 1] * k;
-  for (int k = 1; k < order; ++k) inverse_factorial[k] = 1 / inverse_factorial[k];
-
+  Series taylor{};
   for (std::size_t other = first; other < last; ++other) {
     if (sources_.size(other) == 0) continue;
     const std::size_t slot = other % moments_box_.size();
     double* moments = &moments_[slot * kMaxHermiteOrder];
     if (std::exchange(moments_box_[slot], other) != other) {
-      std::fill_n(moments, order, 0.0);
-      for (std::size_t j = sources_.start[other], end = sources_.start[other + 1]; j < end; j += kChunk) {
-        double part[kMaxHermiteOrder];
-        kernels_->gauss_moments(static_cast<int>(std::min(kChunk, end - j)), &sources_.offset[j], &weights_[j], order,
-                                part);
-        for (int k = 0; k < order; ++k) moments[k] += part[k] * inverse_factorial[k];
-      }
+      std::fill_n(moments, plan_.order, 0.0);
+      add_moments(other, moments);
     }
-    kernels_->gauss_translate(moments, &hermite_[(box + reach_ - other) * kHermiteRoom], order, taylor);
+    translate(moments, other, box, taylor.data());
   }
-  for (int k = 0; k < order; ++k) taylor[k] *= k % 2 ? -inverse_factorial[k] : inverse_factorial[k];
+  evaluate(taylor.data(), box, sums);
+}
 
+// exp(-(t + x - y)^2) = sum over j, k of (y^j / j!) h_(j+k)(t) ((-x)^k / k!). These three steps apply a factor each.
+void GaussTransform::add_moments(std::size_t box, double* moments) const {
+  for (std::size_t j = sources_.start[box], end = sources_.start[box + 1]; j < end; j += kChunk) {
+    double part[kMaxHermiteOrder];
+    kernels_->gauss_moments(static_cast<int>(std::min(kChunk, end - j)), &sources_.offset[j], &weights_[j], plan_.order,
+                            part);
+    for (int k = 0; k < plan_.order; ++k) moments[k] += part[k] * kInverseFactorial[k];
+  }
+}
+
+void GaussTransform::translate(const double* moments, std::size_t from, std::size_t to, double* taylor) const {
+  kernels_->gauss_translate(moments, &hermite_[(to + reach_ - from) * kHermiteRoom], plan_.order, taylor);
+}
+
+void GaussTransform::evaluate(const double* translated, std::size_t box, const GaussSums& sums) {
+  const int order = plan_.order;
+  double taylor[kMaxHermiteOrder];
+  for (int k = 0; k < order; ++k) taylor[k] = translated[k] * (k % 2 ? -kInverseFactorial[k] : kInverseFactorial[k]);
   scratch_.resize(kChunk);
   for (double* out : {sums.value, sums.slope, sums.curvature}) {
     if (!out) break;

@@ -48,9 +48,15 @@ class GaussTransform {
 
   void run_cluster(std::span<const double> sources, std::span<const double> weights, std::span<const double> targets,
                    double low, double high, const GaussSums& sums);
+  void run_crowded(std::span<const double> sources, std::span<const double> weights, std::span<const double> targets,
+                   double low, std::size_t boxes, const GaussSums& sums);
   void run_scattered(std::span<const double> sources, std::span<const double> weights, std::span<const double> targets,
                      const GaussSums& sums);
   void tabulate_hermite();
+  void sort_sources(std::span<const double> sources, std::span<const double> weights, double low, std::size_t boxes);
+  void add_moments(std::size_t box, double* moments) const;
+  void translate(const double* moments, std::size_t from, std::size_t to, double* taylor) const;
+  void evaluate(const double* translated, std::size_t box, const GaussSums& sums);
   void sum_box_directly(std::size_t box, std::size_t first, std::size_t last, const GaussSums& sums);
   void sum_box_by_series(std::size_t box, std::size_t first, std::size_t last, const GaussSums& sums);
 
