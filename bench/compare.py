@@ -3,6 +3,7 @@
 import argparse
 import resource
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 import gitamer as gm
 import peers
 from draws import Case, build
-from workloads import alo_portfolio, fastest, index_chain, reference_set
+from workloads import alo_portfolio, fastest, index_chain, reference_set, timings
 
 ALO, LISTED = alo_portfolio(), reference_set("listed")
 SAMPLE = ALO[::23]  # for the unit and the slow peers; 23 shares no factor with the grid
@@ -37,7 +38,7 @@ def frontier(title: str, cases: list[Case], exact: Any, engines: dict[str, list[
     def ours(tol: float, batch: tuple[gm.Option, gm.Model] = build(cases)) -> Any:
         return gm.price(*batch, tol=tol, threads=1).price
 
-    for tol in (3e-5, 1e-5, 1e-6, 1e-7):
+    for tol in (1e-4, 2e-5, 2e-6, 1e-6, 1e-7):
         add("gitamer", f", tol {tol:g}", partial(ours, tol), exact)
     for name, variants in engines.items():
         for engine, stride in variants:
@@ -48,12 +49,13 @@ def frontier(title: str, cases: list[Case], exact: Any, engines: dict[str, list[
 
 
 def extras() -> None:
-    option, model = build(LISTED)
-    quotes, price = gm.price(option, model).price, partial(gm.price, option, model, threads=1)
-    plain, greeks, vols = fastest(
-        price, partial(price, greeks=True), partial(gm.implied_vol, option, model, quotes, threads=1), seconds=3
-    )
-    print(f"\nlisted set: all Greeks {greeks / plain:.2f} prices, implied volatility {vols / plain:.2f} prices")
+    print()
+    for name, cases in (("ALO portfolio", ALO), ("listed set", LISTED)):
+        option, model = build(cases)
+        price = partial(gm.price, option, model, threads=1)
+        invert = partial(gm.implied_vol, option, model, price().price, threads=1)
+        plain, greeks, vols = timings(price, partial(price, greeks=True), invert, seconds=3)
+        print(f"{name}: all Greeks {np.median(greeks / plain):.2f} prices, implied vol {np.median(vols / plain):.2f}")
 
     option, model = index_chain()
     quotes = gm.price(option, model).price
@@ -63,14 +65,27 @@ def extras() -> None:
         gm.price(option, model.replace(vol=vols), threads=2, greeks=True, errors="nan")
 
     print(f"chain of {quotes.size}, vols and Greeks, 2 threads: {in_units(chain, quotes.size):.2f} U a contract")
-    one, two = fastest(*(partial(gm.price, option, model, threads=count) for count in (1, 2)), seconds=4)
-    print(f"two threads against one: {one / two:.2f} times")
 
     expired, flat = gm.Option("put", 100.0, 0.0), gm.Model(100.0, 0.05, 0.2)
     print(f"scalar call overhead: {in_units(lambda: [gm.price(expired, flat) for _ in range(500)], 500):.2f} U")
     ladder = model.replace(vol=0.2, spot=np.linspace(300, 600, 8000))
     shared = in_units(partial(gm.price, gm.Option("put", 450, 1), ladder, threads=1), 8000)
     print(f"shared boundary, 8,000 spots with 4 dividends: {shared:.4f} U a price")
+
+
+def threads() -> None:
+    """Two cores of a shared host are seldom twice one, so two separate calls at once show what it can give."""
+    print()
+    for name, batch in (("chain", index_chain()), ("ALO portfolio, 5 times", build(alo_portfolio(5)))):
+        alone = partial(gm.price, *batch, threads=1)
+        with ThreadPoolExecutor(2) as pool:
+
+            def separate(alone: Callable[[], object] = alone) -> None:
+                wait([pool.submit(alone), pool.submit(alone)])
+
+            one, two, both = timings(alone, partial(alone, threads=2), separate, seconds=20)
+        gain, ceiling = np.median(one / two), np.median(2 * one / both)
+        print(f"two threads against one, {name}: {gain:.2f} times; two separate calls reach {ceiling:.2f}")
 
 
 def scaling() -> None:
@@ -146,6 +161,7 @@ def main() -> None:
         ),
     }
     extras()
+    threads()
     scaling()
     transform()
     routes()

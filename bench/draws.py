@@ -177,7 +177,8 @@ def limits(rng: random.Random) -> Case:
 
 
 FAMILIES: dict[str, Callable[[random.Random], Case]] = {
-    family.__name__: family for family in (vanilla, listed, hybrid, beside, negative, stress, european, anything, limits)
+    family.__name__: family
+    for family in (vanilla, listed, hybrid, beside, negative, stress, european, anything, limits)
 }
 
 

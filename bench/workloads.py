@@ -2,12 +2,13 @@
 
 import itertools
 import json
-import math
 import time
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 import gitamer as gm
 from draws import Case
@@ -15,26 +16,28 @@ from draws import Case
 DATA = Path(__file__).parents[1] / "tests" / "data" / "cases.jsonl"
 
 
+def timings(*works: Callable[[], object], seconds: float) -> NDArray[np.float64]:
+    """A row of times for each work. They take turns, so that they meet the same noise."""
+    turns: list[list[float]] = []
+    stop = time.perf_counter() + seconds
+    while len(turns) < 2 or time.perf_counter() < stop:
+        turns.append([timeit.timeit(work, number=1) for work in works])
+    return np.transpose(turns)
+
+
 def fastest(*works: Callable[[], object], seconds: float = 1.0) -> list[float]:
-    """The least time of each work. They take turns, so that they meet the same noise."""
-    best, stop = [math.inf] * len(works), time.perf_counter() + seconds
-    for turn in itertools.count():
-        if turn >= 2 and time.perf_counter() > stop:
-            break
-        for i, work in enumerate(works):
-            started = time.perf_counter()
-            work()
-            best[i] = min(best[i], time.perf_counter() - started)
-    return best
+    """The least time of each work."""
+    return [float(times.min()) for times in timings(*works, seconds=seconds)]
 
 
 def reference_set(name: str) -> list[Case]:
     return [case for case in map(json.loads, DATA.read_text().splitlines()) if case["set"] == name]
 
 
-def alo_portfolio() -> list[Case]:
+def alo_portfolio(copies: int = 1) -> list[Case]:
     """The 6,000 puts of Andersen, Lake and Offengenden (2016), with no two on the same boundary."""
     grid = itertools.product(
+        range(copies),
         [0.02, 0.04, 0.06, 0.08, 0.1],
         [0.0, 0.04, 0.08, 0.12],
         [25, 50, 80, 90, 100, 110, 120, 150, 175, 200],
@@ -44,7 +47,7 @@ def alo_portfolio() -> list[Case]:
     put = {"kind": "put", "style": "american", "strike": 100}
     return [
         put | {"rate": r, "dividend_yield": q, "spot": spot, "maturity": days / 365, "vol": vol * (1 + 1e-9 * row)}
-        for row, (r, q, spot, days, vol) in enumerate(grid)
+        for row, (_, r, q, spot, days, vol) in enumerate(grid)
     ]
 
 
