@@ -6,16 +6,17 @@ namespace gitamer::bindings {
 namespace {
 
 // The quotes follow the table's columns.
-py::tuple implied_table(const py::tuple& shape, const py::tuple& columns, const Settings* overrides, double tol,
-                        int threads, bool nan_on_error, bool strike, bool european) {
+py::tuple implied_table(const py::tuple& shape, const py::tuple& columns, py::handle overrides, double tol, int threads,
+                        bool nan_on_error, bool strike, bool european) {
   const Table table(shape, columns);
   const Column<double> quotes(columns[columns.size() - 1]);
+  const Settings settings = complete(overrides, tol, threads, nan_on_error);
   Outputs outputs(table.shape(), 2, european ? 0b11 : 0b01);
   {
     const py::gil_scoped_release unlocked;  // safe: see Table; each row of the outputs is written once
     detail::implied_batch(
         strike ? Unknown::kStrike : Unknown::kVol, table.batch(), [&](std::size_t row) { return quotes[row]; },
-        complete(overrides, tol, threads, nan_on_error), european,
+        settings, european,
         [&](std::size_t row, const Implied& found) {
           outputs.write(row, {found.value, found.european}, found.status);
         });

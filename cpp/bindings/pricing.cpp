@@ -4,14 +4,15 @@
 namespace gitamer::bindings {
 namespace {
 
-py::tuple price_table(const py::tuple& shape, const py::tuple& columns, const Settings* overrides, double tol,
-                      int threads, bool nan_on_error, bool greeks, bool error) {
+py::tuple price_table(const py::tuple& shape, const py::tuple& columns, py::handle overrides, double tol, int threads,
+                      bool nan_on_error, bool greeks, bool error) {
   const Table table(shape, columns);
+  const Settings settings = complete(overrides, tol, threads, nan_on_error);
   const Extras extras{greeks, error};
   Outputs outputs = result_outputs(table.shape(), extras);
   {
     const py::gil_scoped_release unlocked;  // safe: see Table; each row of the outputs is written once
-    detail::price_batch(table.batch(), complete(overrides, tol, threads, nan_on_error), extras,
+    detail::price_batch(table.batch(), settings, extras,
                         [&](std::size_t row, const Result& result) { write_result(outputs, row, result); });
   }
   return outputs.release();

@@ -50,10 +50,11 @@ py::tuple exercise_region(const Solution& solution, const Doubles& times, bool b
 
 void register_solution(py::module_& module) {
   py::class_<Solution>(module, "Solution")
-      .def(py::init([](const py::tuple& columns, const Settings* overrides, double tol) {
+      .def(py::init([](const py::tuple& columns, py::handle overrides, double tol) {
         const Option option = option_from(columns);
         const Model model = model_from(columns);
-        return without_gil([&] { return Solution(option, model, complete(overrides, tol, 1, false)); });
+        const Settings settings = complete(overrides, tol, 1, false);
+        return without_gil([&] { return Solution(option, model, settings); });
       }))
       .def("status", [](const Solution& solution) { return static_cast<int>(solution.status()); })
       .def("price", &price_spots)

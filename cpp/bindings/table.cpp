@@ -71,8 +71,8 @@ py::tuple Outputs::release() {
   return result;
 }
 
-Settings complete(const Settings* overrides, double tol, int threads, bool nan_on_error) {
-  Settings settings = overrides ? *overrides : Settings{};
+Settings complete(py::handle overrides, double tol, int threads, bool nan_on_error) {
+  Settings settings = overrides.is_none() ? Settings{} : overrides.cast<Settings>();
   settings.tol = tol;
   settings.threads = threads;
   settings.errors = nan_on_error ? OnError::kNan : OnError::kThrow;

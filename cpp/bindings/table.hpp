@@ -53,6 +53,7 @@ class Choices {
  public:
   Choices() = default;
   explicit Choices(py::handle source) {
+    if (source.is_none()) return;
     if (!PyTuple_Check(source.ptr())) {
       only_ = source.cast<const Object*>();
       return;
@@ -121,6 +122,7 @@ class Outputs {
   std::uint8_t status_ = 0, *statuses_ = &status_;
 };
 
-Settings complete(const Settings* overrides, double tol, int threads, bool nan_on_error);
+// `overrides` may be None, which pybind11 is slow to cast to a pointer.
+Settings complete(py::handle overrides, double tol, int threads, bool nan_on_error);
 
 }  // namespace gitamer::bindings

@@ -4,7 +4,9 @@
 #include <cmath>
 
 namespace gitamer::detail {
-void Reach::chart(std::span<const Segment> segments, const Spec& spec, std::vector<Reach>& reaches) {
+
+void Reach::chart(const Kernels& kernels, std::span<const Segment> segments, const Spec& spec,
+                  std::vector<Reach>& reaches) {
   const double floor = std::log(spec.least_spot);
   Reach reach{};
   std::fill_n(reach.low_, kPaths, std::log(spec.lowest_spot));
@@ -27,15 +29,17 @@ void Reach::chart(std::span<const Segment> segments, const Spec& spec, std::vect
     reaches.push_back(reach);
     if (&segment == &segments.back()) break;
 
-    const auto carried = [&](double x) {
-      const double spot = segment.drop.after(std::exp(x + segment.drift()));
-      return std::log(std::max(spot, spec.least_spot));
-    };
+    double paths[padded(2 * kPaths)] = {};
     for (int k = 0; k < kPaths; ++k) {
       const double move = k * reach.spacing_ * spread + reach.variance_ / 2;
-      reach.low_[k] = carried(reach.low_[k] - move);
-      reach.high_[k] = carried(reach.high_[k] + move);
+      paths[k] = reach.low_[k] - move + segment.drift();
+      paths[kPaths + k] = reach.high_[k] + move + segment.drift();
     }
+    kernels.exp(2 * kPaths, paths, paths);
+    for (double& spot : paths) spot = std::max(segment.drop.after(spot), spec.least_spot);
+    kernels.log(2 * kPaths, paths, paths);
+    std::copy_n(paths, kPaths, reach.low_);
+    std::copy_n(paths + kPaths, kPaths, reach.high_);
     reach.forward_ += segment.drift();
     rate += segment.totals.rate;
     yield += segment.totals.yield;

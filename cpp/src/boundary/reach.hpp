@@ -22,7 +22,8 @@ class Reach {
   // However unlikely a place, its error stays below this, so that the problem is well posed there.
   static constexpr double kLoosest = 2e-4;
 
-  static void chart(std::span<const Segment> segments, const Spec& spec, std::vector<Reach>& reaches);
+  static void chart(const Kernels& kernels, std::span<const Segment> segments, const Spec& spec,
+                    std::vector<Reach>& reaches);
 
   // The window in xi, which is widest at the segment's end.
   double lowest() const { return lowest_; }

@@ -79,7 +79,8 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   const double share = 1 / std::sqrt(count);
   const double deviations = std::sqrt(-2 * std::log(share * cautious_tol)) - kWindowRelief;
   const double least_spot = kLeastSpotShare * share * cautious_tol;
-  Reach::chart(segments, {problem.lowest_spot, problem.highest_spot, deviations, least_spot, share * tol * effort.unit},
+  Reach::chart(*effort.kernels, segments,
+               {problem.lowest_spot, problem.highest_spot, deviations, least_spot, share * tol * effort.unit},
                solved.reaches);
 
   if (const std::size_t needed = keep_segments ? count : 2; solved.segments.size() < needed)

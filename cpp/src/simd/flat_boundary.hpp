@@ -134,29 +134,22 @@ class FlatBoundary {
   void linearize(const FlatScheme& scheme, const FlatMarket& market) {
     for (int i = 0; i < nodes_; ++i) {
       const FlatScheme::Point* points = scheme.point[i];
-      Vec above[kMaxNodes], pull[kMaxNodes];
-      for (int j = 0; j < nodes_; ++j) {
-        Vec gap(0.0);
-        for (int k = 0; k < nodes_; ++k) gap = mul_add(points[j].lagrange[k], edge[i] - edge[k], gap);
-        above[j] = gap;
-      }
+      Vec gap[kMaxNodes], above[kMaxNodes], pull[kMaxNodes];
+      for (int k = 0; k < nodes_; ++k) gap[k] = edge[i] - edge[k];
+      multiply(nodes_, [&](int j, int k) { return points[j].lagrange[k]; }, gap, above);
       const Vec spot = exp_clamped(edge[i]);
       FlatSum<Greeks> sum;
       sum.add(market, strike_term(market, i, spot), 1.0, 1.0);
       for (int j = 0; j < nodes_; ++j) {
         const FlatScheme::Point& point = points[j];
         const Discounts& discounts = node_[i].point[j];
-        pull[j] = sum.add_flow(market,
-                               {market, 1, above[j], point.wait, point.root_wait, point.inverse_root, discounts.cash,
-                                discounts.share * spot},
-                               point.weight);
+        pull[j] = -sum.add_flow(market,
+                                {market, 1, above[j], point.wait, point.root_wait, point.inverse_root, discounts.cash,
+                                 discounts.share * spot},
+                                point.weight);
       }
       Vec* row = matrix_[i];
-      for (int k = 0; k < nodes_; ++k) {
-        Vec entry(0.0);
-        for (int j = 0; j < nodes_; ++j) entry = xsimd::fnma(Vec(points[j].lagrange[k]), pull[j], entry);
-        row[k] = entry;
-      }
+      multiply(nodes_, [&](int k, int j) { return points[j].lagrange[k]; }, pull, row);
       row[i] += sum.slope;
       row[nodes_] = sum.value;
       for (int t = 0; Greeks && t < kShifts; ++t) row[nodes_ + 1 + t] = sum.tangent[t];

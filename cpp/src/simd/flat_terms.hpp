@@ -11,6 +11,20 @@ namespace gitamer::detail::GITAMER_ISA {
 
 constexpr int kShifts = FlatPuts::kShifts;
 
+// out[i] = the sum over j of entry(i, j) in[j]. Several sums run at once, to hide the latency, so `out` and the
+// entries must reach to a multiple of their number.
+template <class Entry>
+GITAMER_INLINE void multiply(int count, Entry entry, const Vec* in, Vec* out) {
+  constexpr int kAtOnce = 4;
+  static_assert(kMaxNodes % kAtOnce == 0);
+  for (int i = 0; i < count; i += kAtOnce) {
+    Vec sums[kAtOnce] = {0.0, 0.0, 0.0, 0.0};
+    for (int j = 0; j < count; ++j)
+      for (int k = 0; k < kAtOnce; ++k) sums[k] = mul_add(entry(i + k, j), in[j], sums[k]);
+    for (int k = 0; k < kAtOnce; ++k) out[i + k] = sums[k];
+  }
+}
+
 struct FlatMarket {
   Vec rate, yield, deviation, inverse;
   Vec drift;  // of ln S

@@ -27,17 +27,21 @@ struct FlatCurve {
 
   void fit(const Basis& basis, const Vec* values) {
     const Vec base = values[basis.count / 2];
-    for (int k = 0; k < basis.count; ++k) {
-      Vec sum(0.0);
-      for (int j = 0; j < basis.count; ++j) sum = mul_add(basis.monomials[j][k], values[j] - base, sum);
-      coefficient[k] = k ? sum : sum + base;
-    }
+    Vec departure[kMaxNodes];
+    for (int j = 0; j < basis.count; ++j) departure[j] = values[j] - base;
+    multiply(basis.count, [&](int k, int j) { return basis.monomials[j][k]; }, departure, coefficient);
+    coefficient[0] += base;
   }
 
   GITAMER_INLINE Vec at(int terms, Vec place) const {
-    Vec sum = coefficient[terms - 1];
-    for (int k = terms - 2; k >= 0; --k) sum = mul_add(sum, place, coefficient[k]);
-    return sum;
+    // Even and odd powers apart, which halves the latency. A coefficient past the last is zero.
+    const Vec squared = place * place;
+    Vec even(0.0), odd(0.0);
+    for (int k = (terms - 1) / 2 * 2; k >= 0; k -= 2) {
+      even = mul_add(even, squared, coefficient[k]);
+      odd = mul_add(odd, squared, coefficient[k + 1]);
+    }
+    return mul_add(odd, place, even);
   }
 };
 
@@ -71,10 +75,16 @@ void add_flat_premium(const FlatScheme& scheme, const FlatMarket& market, const 
     left[soon.count + j] = 1 - kLater * later.node[j];
     weight[soon.count + j] = kLater * later.weight[j];
   }
+  Vec above[2 * kMaxGaussPoints], root[2 * kMaxGaussPoints], inverse[2 * kMaxGaussPoints];
   for (int j = 0; j < count; ++j) {
-    const Vec wait = left[j] * (2 - left[j]), root = xsimd::sqrt(wait), place = 1 - 2 * left[j];
-    const FlatTerm term(market, -1, x - curves[0].at(terms, place), wait, root, 1 / root,
-                        exp_in_range(-market.rate * wait), spot * exp_in_range(-market.yield * wait));
+    above[j] = x - curves[0].at(terms, 1 - 2 * left[j]);
+    root[j] = xsimd::sqrt(left[j] * (2 - left[j]));
+    inverse[j] = 1 / root[j];
+  }
+  for (int j = 0; j < count; ++j) {
+    const Vec wait = left[j] * (2 - left[j]), place = 1 - 2 * left[j];
+    const FlatTerm term(market, -1, above[j], wait, root[j], inverse[j], exp_in_range(-market.rate * wait),
+                        spot * exp_in_range(-market.yield * wait));
     const Vec pull = sum.add_flow(market, term, (place + 1) * weight[j]);
     for (int t = 0; Greeks && t < kShifts; ++t) sum.tangent[t] -= pull * curves[1 + t].at(terms, place);
   }
