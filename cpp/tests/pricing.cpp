@@ -54,6 +54,19 @@ TEST_CASE("random contracts agree at two tolerances, on each instruction set") {
   }
 }
 
+TEST_CASE("flat contracts side by side agree with the march, over several tasks") {
+  std::vector<Option> options;
+  std::vector<Model> models;
+  for (int i = 0; i < 2101; ++i) {
+    options.push_back({i % 2 ? Kind::kPut : Kind::kCall, 70.0 + i % 61, 0.02 + i % 17 / 10.0});
+    models.push_back({100, i % 11 / 100.0 - 0.01, 0.1 + i / 4000.0, i % 7 / 80.0});
+  }
+  const std::vector<Result> lanes = price(options, models, {.threads = 2}, {.greeks = true});
+  const std::vector<Result> marched = price(options, models, {.boundary_nodes = 12});
+  for (std::size_t i = 0; i < options.size(); ++i)
+    CHECK(std::abs(lanes[i].price - marched[i].price) < 1e-6 * options[i].strike);
+}
+
 TEST_CASE("a ladder through the transform agrees with a single row") {
   const Option option{Kind::kPut, 100, 1};
   const Dividends dividends({{0.3, 1}, {0.8, 1}});

@@ -170,6 +170,7 @@ GuessOutcome BoundaryMarch::resume(int nodes_before) {
   for (int i = 0; i < probe_.count; ++i)
     probe_.depth[i] =
         horner(panel_.fit[i / panel_.nodes].depth, nodes_before, radau(panel_.nodes).node[i % panel_.nodes]);
+  value_->locate(probe_);
   Collocation::record(*value_, probe_, panel_);
   return {panel_.nodes, {}};
 }

@@ -36,17 +36,18 @@ void SegmentValue::set_ages(const Piece& piece, Detail detail, Probe& probe) con
   kernels_->accrue(piece.accrual, detail, probe);
 }
 
+void SegmentValue::locate(Probe& probe) const {
+  pad(probe.depth, probe.count);
+  kernels_->locate(omega(), probe);
+}
+
 void SegmentValue::prepare(const QuadratureGoal& goal, Detail detail, Probe& probe) {
-  if (!solved_->panels.empty()) {
-    pad(probe.depth, probe.count);
-    kernels_->locate(omega(), probe);
-  }
+  if (!solved_->panels.empty()) locate(probe);
   history_.build(*kernels_, solved_->panels, omega(), probe, goal, detail);
 }
 
 void SegmentValue::evaluate(Detail detail, Probe& probe) const {
-  pad(probe.depth, probe.count);
-  kernels_->locate(omega(), probe);
+  locate(probe);
   const double drift = solved_->segment->drift();
   double mean[kMaxProbes];
   for (int i = 0; i < padded(probe.count); ++i) mean[i] = omega() * probe.level[i] + drift - probe.age[i] / 2;

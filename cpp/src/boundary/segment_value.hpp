@@ -50,6 +50,8 @@ class SegmentValue {
   void set_ages(const Piece& piece, Detail detail, Probe& probe) const;
   void prepare(const QuadratureGoal& goal, Detail detail, Probe& probe);
   void evaluate(Detail detail, Probe& probe) const;
+  // Sets the levels and martingales from the depths, as the last two steps do.
+  void locate(Probe& probe) const;
 
   struct Sampling {
     Detail detail;

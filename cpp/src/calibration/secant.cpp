@@ -8,10 +8,11 @@ namespace {
 
 constexpr int kMaxSteps = 80, kSecantSteps = 8;  // after those, every other step bisects
 constexpr double kMatched = 0.4;                 // leaves room for the pricer's own error
-// A last step is not priced if it leaves less than this of the residual, and of the precision.
-constexpr double kLeftOfResidual = 0.3, kLeftOfPrecision = 0.1;
-// It leaves the share by which the slope is off: at most this times the secant's length in strides, and this share of
-// a rough price's doubt over the secant's rise.
+// A last step is not priced if it starts within this residual, and leaves less than these shares of the error allowed
+// and of the precision.
+constexpr double kNearlyMatched = 15, kLeftOfResidual = 0.2, kLeftOfPrecision = 0.1;
+// It leaves the share by which the slope is off. That is taken as the sum of: this times the secant's length in
+// strides; this share of a rough price's doubt over the secant's rise; and the share that the step before left.
 constexpr double kCurvature = 0.5, kDoubtShare = 0.3;
 constexpr int kMostPolishing = 2;
 
@@ -43,11 +44,13 @@ std::optional<Inversion> Secant::advance(const Mismatch& now) {
   const double next = x_ - now.straight / setup_.slope, move = std::abs(next - x_);
   const bool inside = next >= low_ && next <= high_;
   if (step > 0 && now.doubt == 0) {
-    const double off = kCurvature * std::abs(x_ - x_before_) / first_stride_ + kDoubtShare * before_.doubt / rise;
-    if (measured && inside && size * off < kLeftOfResidual && move * off < kLeftOfPrecision * setup_.precision)
+    const double off =
+        kCurvature * std::abs(x_ - x_before_) / first_stride_ + (kDoubtShare * before_.doubt + size) / rise;
+    if (measured && inside && size < kNearlyMatched && size * off < kLeftOfResidual &&
+        move * off < kLeftOfPrecision * setup_.precision)
       return Inversion{next};
     if (size <= kMatched && (move < setup_.precision || !inside || polishing_++ == kMostPolishing))
-      return Inversion{inside && move < setup_.precision && size < kMatched / 2 ? next : x_};
+      return Inversion{x_};
   }
   if (std::isfinite(now.straight)) x_before_ = x_, before_ = now;
   x_ = safeguard(next, inside, below, step);

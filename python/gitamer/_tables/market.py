@@ -114,6 +114,11 @@ def join(table: pd.DataFrame, market: Market) -> None:
         raise InputError(
             f"the dividends are for {', '.join(map(str, market.dividends))}, which the table does not name"
         )
+    if market.dividends and None not in market.dividends and (unnamed := sorted(set(owners) - market.dividends.keys())):
+        warnings.warn(
+            f"the dividends do not name {', '.join(unnamed[:5])}, so none are paid there; an amount of 0 confirms that",
+            stacklevel=2,
+        )
 
     rates = table["rate"].to_numpy(object, copy=True)
     maturities, schedules, groups = np.full(len(table), np.nan), np.full(len(table), None), np.zeros(len(table), int)
