@@ -98,10 +98,8 @@ def scaling() -> None:
 
     days, puts = np.arange(1, 731) / 365, gm.Option("put", 100, 2 - 1e-9 * np.arange(50))
     daily = gm.Model(100, gm.Curve.piecewise(days, 0.03 + 0.01 * days), gm.Curve.piecewise(days, 0.3 - 0.03 * days))
-    stepped, flat = fastest(
-        *(partial(gm.price, puts, model, threads=1) for model in (daily, gm.Model(100, 0.04, 0.27)))
-    )
-    print(f"daily rate and volatility curves over two years: {stepped / flat:.1f} flat prices")
+    stepped = in_units(partial(gm.price, puts, daily, threads=1), 50)
+    print(f"daily rate and volatility curves over two years: {stepped:.2f} U a price")
 
     print("U a price against rows, 2 threads")
     for copies in (1, 3, 10):

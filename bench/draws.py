@@ -53,6 +53,18 @@ def vanilla(rng: random.Random) -> Case:
     return contract(rng, log_uniform(rng, 1 / 365, 3), log_uniform(rng, 0.08, 0.9), rng.uniform(0, 0.1), dividend_yield)
 
 
+def flat(rng: random.Random) -> Case:
+    """No dividend, over the whole range that is priced side by side, with the spot often near the boundary."""
+    maturity, deviation = log_uniform(rng, 1 / 365, 10), log_uniform(rng, 0.005, 2)
+    earned = min(deviation * log_uniform(rng, 1e-3, 3), 0.9)
+    paid = earned * rng.choice([0, -rng.random(), 2 * rng.random(), math.exp(rng.gauss(0, deviation))])
+    depth = math.log(max(paid / earned, 1)) + deviation * rng.uniform(-1, 2.5)
+    case = contract(rng, maturity, deviation / math.sqrt(maturity), earned / maturity, paid / maturity)
+    if case["kind"] == "put":
+        return case | {"strike": 100 * math.exp(depth)}
+    return case | {"strike": 100 * math.exp(-depth), "rate": case["dividend_yield"], "dividend_yield": case["rate"]}
+
+
 def listed(rng: random.Random) -> Case:
     maturity, borrow = log_uniform(rng, 7 / 365, 900 / 365), rng.choice([0, 1]) * rng.uniform(0, 0.02)
     amount = log_uniform(rng, 0.08, 1.8)
@@ -178,7 +190,7 @@ def limits(rng: random.Random) -> Case:
 
 FAMILIES: dict[str, Callable[[random.Random], Case]] = {
     family.__name__: family
-    for family in (vanilla, listed, hybrid, beside, negative, stress, european, anything, limits)
+    for family in (vanilla, flat, listed, hybrid, beside, negative, stress, european, anything, limits)
 }
 
 

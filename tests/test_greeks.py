@@ -5,7 +5,7 @@ import pytest
 
 import gitamer as gm
 from cases import CASES, QUARTERLY, assert_close, assert_prices, column, of_set, shifted
-from draws import build
+from draws import build, draw
 
 WITH_GREEKS = [case for case in CASES if "delta" in case]
 BUMPED = of_set("vanilla", "listed", "hybrid", "paper", "european", "negative", "stress")
@@ -58,9 +58,23 @@ def test_against_central_differences(tight, greek, field, step):
     # A price that is exercised or panelled differently on one side of the step shows in the second difference.
     up, down = at(step), at(-step)
     expected, doubt = (up - down) / (2 * step), abs(up + down - 2 * at(0)) / (2 * step)
+    if greek == "yield_rho":  # over so short a step, a hundredth of the prices' tolerance would show
+        expected = (at(5 * step) - at(-5 * step)) / (10 * step)
     unit = 1 if field == "cash" else column(BUMPED, "strike")
     assert np.median(doubt / unit) < 1e-4
     assert_close(BUMPED, getattr(tight, greek), expected, np.maximum(1e-4 * abs(expected), 1e-6 * unit) + doubt)
+
+
+@pytest.mark.parametrize("tol", [1e-4, 1e-6])
+@pytest.mark.parametrize("row", [2481, 8178, 15341])
+def test_a_nearly_singular_boundary_leaves_cash_rho_sound(row, tol):
+    """These puts have a negative yield, and narrow exercise intervals near their dividends."""
+    case = draw("anything", row + 1, seed=2)[row]
+    step = min(amount for _, amount in case["cash"]) / 2
+    up, down = gm.price(*build([shifted(case, "cash", by) for by in (step, -step)]), tol=1e-9).price
+    result = gm.price(*build([case]), tol=tol, greeks=True)
+    assert result.status == gm.Status.OK or tol > 1e-6  # loose solves may not confirm each other
+    assert result.cash_rho == pytest.approx((up - down) / (2 * step), rel=1e-2)
 
 
 def test_european_and_premium():

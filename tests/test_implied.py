@@ -7,7 +7,7 @@ import pytest
 
 import gitamer as gm
 from cases import CASES, QUARTERLY, assert_close, column
-from draws import build
+from draws import build, draw
 
 FLAT = [case for case in CASES if not isinstance(case["vol"], dict) and case["price_tol"] < 1e-6 * case["strike"]]
 MODEL = gm.Model(100, 0.05, dividends=QUARTERLY)
@@ -44,6 +44,19 @@ def test_strikes_of_one_expiry(style, dividends):
     model = gm.Model(100, 0.05, 0.25, 0.03, dividends)
     found = gm.implied_strike(option, model, gm.price(option, model, tol=1e-9).price)
     np.testing.assert_allclose(found.strike, [option.strike] * 2, atol=1e-3)
+
+
+@pytest.mark.parametrize("family", ["flat", "listed", "beside"])
+@pytest.mark.parametrize("tol", [1e-4, 1e-6])
+def test_a_last_step_that_is_not_priced_still_matches_the_quote(family, tol):
+    cases = [case for case in draw(family, 600, seed=3) if isinstance(case["vol"], float) and case["vol"] < 10]
+    option, model = build(cases)
+    quotes = gm.price(option, model, tol=1e-8).price
+    found = gm.implied_vol(option, model, quotes, tol=tol)
+    solved = found.status == gm.Status.OK
+    assert (solved | (found.status == gm.Status.AT_INTRINSIC)).all()
+    again = gm.price(option, model.replace(vol=np.where(solved, found.vol, model.vol)), tol=1e-8).price
+    assert_close(cases, again, quotes, tol * option.strike)
 
 
 def test_a_curve_keeps_its_shape():

@@ -123,3 +123,11 @@ def test_price_lost_in_rounding_says_so():
     result = gm.price(gm.Option("call", 1e-9, 1), gm.Model(1e6, 0.05, 0.25))
     assert result.status == gm.Status.TOLERANCE_NOT_MET
     assert result.price == near(1e6)
+
+
+@pytest.mark.parametrize("tol", [1e-6, 1e-8, 1e-9])
+def test_a_put_whose_volatility_ends_before_a_small_dividend(tol):
+    """With no volatility left it is exercised at once or never, so it is a put that ends there."""
+    model = gm.Model(100, 0.055, gm.Curve.piecewise([0.035, 0.15], [0.16, 0]), dividends=gm.Dividends([(0.105, 0.13)]))
+    expected = gm.price(gm.Option("put", 93.4, 0.035), gm.Model(100, 0.055, 0.16), tol=1e-9).price
+    assert gm.price(gm.Option("put", 93.4, 0.15), model, tol=tol).price == pytest.approx(expected, abs=93.4 * 1.1 * tol)

@@ -45,6 +45,17 @@ def saved(tmp_path):
     return save
 
 
+def test_an_underlying_that_the_dividends_leave_out_is_warned_of():
+    book = pd.DataFrame({"underlying": ["ABC", "ABD"], "kind": "call", "strike": 100, "maturity": 1, "spot": 100})
+    book["vol"] = 0.3
+    dividends = pd.DataFrame({"underlying": ["ABC", "ABD"], "time": 0.5, "amount": [7, 0]})
+    with pytest.warns(UserWarning, match="do not name ABD"):
+        unnamed = gm.price_book(book, rate=0.06, dividends=dividends[:1])
+    named = gm.price_book(book, rate=0.06, dividends=dividends)
+    for table in (unnamed, named):  # Haug, Haug and Lewis (2003), and Black and Scholes
+        assert table["price"].tolist() == pytest.approx([11.6564, 14.7171], abs=1e-4)
+
+
 @pytest.mark.parametrize(
     "content",
     [
