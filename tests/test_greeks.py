@@ -58,8 +58,9 @@ def test_against_central_differences(tight, greek, field, step):
     # A price that is exercised or panelled differently on one side of the step shows in the second difference.
     up, down = at(step), at(-step)
     expected, doubt = (up - down) / (2 * step), abs(up + down - 2 * at(0)) / (2 * step)
-    if greek == "yield_rho":  # over so short a step, a hundredth of the prices' tolerance would show
-        expected = (at(5 * step) - at(-5 * step)) / (10 * step)
+    if greek == "yield_rho":  # a longer step has less of the prices' noise, and serves unless it meets a kink
+        longer, noise = (at(5 * step) - at(-5 * step)) / (10 * step), 1e-10 * column(BUMPED, "strike") / step
+        expected = np.where(abs(longer - expected) < noise, longer, expected)
     unit = 1 if field == "cash" else column(BUMPED, "strike")
     assert np.median(doubt / unit) < 1e-4
     assert_close(BUMPED, getattr(tight, greek), expected, np.maximum(1e-4 * abs(expected), 1e-6 * unit) + doubt)
