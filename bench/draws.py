@@ -57,7 +57,7 @@ def flat(rng: random.Random) -> Case:
     """No dividend, over the whole range that is priced side by side, with the spot often near the boundary."""
     maturity, deviation = log_uniform(rng, 1 / 365, 10), log_uniform(rng, 0.005, 2)
     earned = min(deviation * log_uniform(rng, 1e-3, 3), 0.9)
-    paid = earned * rng.choice([0, -rng.random(), 2 * rng.random(), math.exp(rng.gauss(0, deviation))])
+    paid = min(earned * rng.choice([0, -rng.random(), 2 * rng.random(), math.exp(rng.gauss(0, deviation))]), 1)
     depth = math.log(max(paid / earned, 1)) + deviation * rng.uniform(-1, 2.5)
     case = contract(rng, maturity, deviation / math.sqrt(maturity), earned / maturity, paid / maturity)
     if case["kind"] == "put":
