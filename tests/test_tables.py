@@ -45,6 +45,13 @@ def saved(tmp_path):
     return save
 
 
+@pytest.mark.parametrize("name", ["XYZ\x1b[0m", "<b>XYZ</b>", "X\0YZ", "XYZ.", "**XYZ**"])
+def test_a_dividend_with_a_mangled_underlying_is_refused(name):
+    dividends = pd.DataFrame({"underlying": ["XYZ", name], "date": ["2026-02-13", "2026-05-15"], "amount": 0.55})
+    with pytest.raises(gm.InputError, match="cannot read underlying"):
+        gm.price_book(EXAMPLES / "book.csv", rate=0.04, dividends=dividends, valuation="2026-01-15")
+
+
 def test_an_underlying_that_the_dividends_leave_out_is_warned_of():
     book = pd.DataFrame({"underlying": ["ABC", "ABD"], "kind": "call", "strike": 100, "maturity": 1, "spot": 100})
     book["vol"] = 0.3

@@ -16,6 +16,8 @@ from gitamer._numbers import percentage_warning
 from gitamer._tables import cells, files, names
 from gitamer._tables.columns import Columns
 
+_MARKUP = frozenset("<>`")
+
 
 class Market(NamedTuple):
     """What the caller gave. A number overrides the table's column."""
@@ -41,6 +43,17 @@ def _columns(source: Any, what: str, aliases: names.Aliases, spelling: FileForma
     return columns, times
 
 
+def _note_mangled(owners: Any, columns: Columns) -> None:
+    """A name with stray characters would match no contract, and its dividend would be lost."""
+    spellings: dict[str, str] = {}
+    for row, owner in enumerate(owners):
+        first = spellings.setdefault("".join(filter(str.isalnum, owner)), owner)
+        if not owner.isprintable() or not _MARKUP.isdisjoint(owner):
+            columns.notes[row] = f"cannot read underlying {owner!r}"
+        elif owner != first:
+            columns.notes[row] = f"cannot read underlying {owner!r}, which is spelt {first!r} above"
+
+
 def read_dividends(source: Any, spelling: FileFormat) -> dict[str | None, Dividends]:
     if source is None or isinstance(source, Dividends):
         return {None: source} if source else {}
@@ -55,8 +68,9 @@ def read_dividends(source: Any, spelling: FileFormat) -> dict[str | None, Divide
     columns.notes[(sizes < 0).any(axis=0) | (sizes[1] >= 1)] = (
         "a dividend must not be negative, nor a proportion 1 or more"
     )
-    columns.refuse_notes()
     owners = np.array([name.upper() for name in columns.texts("underlying")], object)
+    _note_mangled(owners, columns)
+    columns.refuse_notes()
 
     def schedule(rows: Any) -> Dividends:
         return Dividends(
