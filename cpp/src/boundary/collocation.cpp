@@ -187,7 +187,7 @@ void Collocation::solve_tangents(SegmentValue& value, double allowed, TimePanel&
   for (int t = 0; t < kTangents; ++t)
     for (int edge = 0; edge < panel.edges; ++edge)
       value.kernels().fit(radau(panel.nodes), side(t) + edge * panel.nodes, panel.fit[edge].shift[t]);
-  const double stretch = panel.map.growth == 0 ? 2 * panel.map.span : panel.map.growth * panel.map.span;
+  const double stretch = stretch_of(panel.map);
   for (int t = 0; t < kTangents; ++t)
     for (int i = 0; i < size_; ++i)
       panel.shift_flow = std::max(panel.shift_flow, panel.carry[i / panel.nodes] * stretch * std::abs(side(t)[i]));

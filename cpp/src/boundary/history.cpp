@@ -19,8 +19,8 @@ struct Target {
   double age, lowest, highest;
 };
 
-// Once it is half full, the cells that are open take the most points. That is several times what a nearly still
-// market needs.
+// One panel's quadrature. Cells stop splitting once it is half full, so that those still to come have room. Half is
+// far more than a nearly still market needs.
 struct Points {
   static constexpr int kRoom = 4096;
   int count = 0;

@@ -66,10 +66,9 @@ bool BoundaryMarch::march_piece() {
   if (!front_.trim()) return false;
   restart();
   if (idle) return true;
-  // A small rate earns little, but its rho is not small. With this floor it has 100 times the price's tolerance.
-  constexpr double kLeastRate = 0.01;
-  panel_.least_carry =
-      setup_.tangents ? kLeastRate * (piece.time(piece.begin) - piece.time(piece.end)) / (piece.end - piece.begin) : 0;
+  panel_.least_carry = setup_.tangents ? kLeastRateForGreeks * (piece.time(piece.begin) - piece.time(piece.end)) /
+                                             (piece.end - piece.begin)
+                                       : 0;
 
   for (int attempts = 0; attempts < kMaxAttempts; ++attempts) {
     if (region.empty() && !look_for_opening()) return false;

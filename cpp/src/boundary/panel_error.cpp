@@ -121,7 +121,7 @@ bool exercises_at_a_loss(const Front& front, const TimePanel& panel, const Probe
 bool shifts_look_noisy(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes) {
   // The error in each Greek, if nothing cancelled. Cash moves the age of a jump, which leaves large but harmless terms.
   constexpr double kNoisy[kTangents] = {0.5, 0.5, 0.5, 10};
-  const double stretch = std::abs((panel.map.growth == 0 ? 2 : panel.map.growth) * panel.map.span);
+  const double stretch = stretch_of(panel.map);
   for (int edge = 0; edge < panel.edges; ++edge) {
     double top = 0;  // the highest power's coefficient, which is 2^(nodes - 2) times that of its Chebyshev term
     for (int t = 0; t < kTangents; ++t)

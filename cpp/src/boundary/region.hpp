@@ -47,6 +47,9 @@ inline double age_at(const PanelMap& map, double z) {
   return map.origin + map.span * (map.growth == 0 ? z * z : std::exp(map.growth * z));
 }
 
+// The constant in d(age) / dz, by which an edge's shifts are not scaled.
+inline double stretch_of(const PanelMap& map) { return (map.growth == 0 ? 2 : map.growth) * map.span; }
+
 inline double coordinate_at(const PanelMap& map, double age) {
   const double ratio = (age - map.origin) / map.span;
   if (map.growth >= 0) return map.growth == 0 ? std::sqrt(ratio) : std::log(ratio) / map.growth;
@@ -54,6 +57,9 @@ inline double coordinate_at(const PanelMap& map, double age) {
   const double beyond = 1 - 2 / map.growth;
   return ratio > 0 ? std::min(std::log(ratio) / map.growth, beyond) : beyond;
 }
+
+// A small rate earns little, but its rho is not small. With this floor it has 100 times the price's tolerance.
+inline constexpr double kLeastRateForGreeks = 0.01;
 
 // The stakes of a small carry are raised for the Greeks, but only so far: its edge is soon lost in the value's noise.
 inline double raised_carry(double carry, double least) {

@@ -51,12 +51,19 @@ void VolInverter::run(std::span<Quoted> quotes, const Effort& effort, Pricer& pr
   }
   black_.run(*effort.kernels);
   for (Search& search : searches_) aim(search);
-  for (const bool rough : {true, false}) {
-    stepping_.clear();
-    for (Search& search : searches_) stepping_.push_back(&search);
-    while (std::erase_if(stepping_, [&](const Search* search) { return search->done || search->rough != rough; }),
-           !stepping_.empty())
-      step(rough);
+  step_all(true);
+  step_all(false);
+}
+
+// Steps the rough searches until none is left, or else the exact ones.
+void VolInverter::step_all(bool rough) {
+  const auto leaves = [&](const Search* search) { return search->done || search->rough != rough; };
+  stepping_.clear();
+  for (Search& search : searches_)
+    if (!leaves(&search)) stepping_.push_back(&search);
+  while (!stepping_.empty()) {
+    step(rough);
+    std::erase_if(stepping_, leaves);
   }
 }
 

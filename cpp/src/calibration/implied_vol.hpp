@@ -42,6 +42,7 @@ class VolInverter {
   void open(Quoted& quoted);
   Inversion below_lowest(Search& search);
   void aim(Search& search) const;
+  void step_all(bool rough);
   void step(bool rough);
 
   const Effort* effort_ = nullptr;

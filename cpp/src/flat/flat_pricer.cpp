@@ -14,9 +14,7 @@ constexpr double kLeastRate = 1e-6;  // below it, the rhos lose digits to roundi
 constexpr double kMostDrift = 3;     // deviations: beyond it the boundary levels off too early for one panel
 
 constexpr double kEuropeanStakes = 0.5;  // the premium is at most 0.7 of the stakes
-// Greeks start this much finer, at which most pass. A small rate earns little, but its rho is not small, so their
-// carry is at least this rate's.
-constexpr double kFinerForGreeks = 2, kLeastRateForGreeks = 0.01;
+constexpr double kFinerForGreeks = 2;    // they start this much finer, at which most pass
 
 bool is_call(const Row& row) { return row.option.kind == Kind::kCall; }
 

@@ -7,13 +7,12 @@
 namespace gitamer::detail {
 namespace {
 
-constexpr std::size_t kLeastGrid = 12;  // rows: a march costs about as much as this many backward solves
 constexpr std::size_t kMostShared = 3;  // spots that share a backward solve, beyond which it is the cheaper
 constexpr double kLeastStrike = 1e-2;   // of the spot, to which the march's error of 1e-12 is relative
 
 }  // namespace
 
-bool find_grids(std::span<const Row> rows, Groups& groups, double tol, std::span<std::uint8_t> wanted, Groups& grids) {
+bool find_grids(std::span<const Row> rows, Groups& groups, double tol, Groups& grids) {
   if (groups.size() < kLeastGrid) return false;
   std::vector<std::uint8_t> fits(rows.size());
   for (std::size_t index = 0; index < groups.size(); ++index) {
@@ -25,11 +24,7 @@ bool find_grids(std::span<const Row> rows, Groups& groups, double tol, std::span
   }
   if (std::ranges::count(fits, 1) < static_cast<std::ptrdiff_t>(kLeastGrid)) return false;
   grids.build(rows, fits, {Sharing::kDensity, tol});
-  for (std::size_t index = 0; index < grids.size(); ++index)
-    for (const Row* row : grids[index])
-      (grids[index].size() < kLeastGrid ? std::span(fits) : wanted)[row - rows.data()] = 0;
-  grids.build(rows, fits, {Sharing::kDensity, tol});
-  return grids.size() > 0;
+  return true;
 }
 
 bool price_grid(const Kernels& kernels, std::span<const Row*> rows, std::span<Result> results) {

@@ -9,8 +9,11 @@
 
 namespace gitamer::detail {
 
-// Finds the grids among `groups` of rows, and takes their rows out of `wanted`. False if there are none.
-bool find_grids(std::span<const Row> rows, Groups& groups, double tol, std::span<std::uint8_t> wanted, Groups& grids);
+inline constexpr std::size_t kLeastGrid = 12;  // rows: a march costs about as much as this many backward solves
+
+// Sorts those rows of `groups` that a march could price by the density that they share. False, with `grids` untouched,
+// if they are too few for any grid.
+bool find_grids(std::span<const Row> rows, Groups& groups, double tol, Groups& grids);
 
 // Prices rows of one market and spot, reordering them. False if the march cannot resolve them.
 bool price_grid(const Kernels& kernels, std::span<const Row*> rows, std::span<Result> results);

@@ -24,12 +24,17 @@ std::span<const Task> TaskPlanner::for_prices(std::span<const Row> rows, std::sp
   Groups::Rule rule{Sharing::kBoundary, effort.tol};
   if (!effort.share_solves) rule.largest = 1;
   groups_.build(rows, wanted, rule);
-  if (effort.share_solves && prices_only && find_grids(rows, groups_, effort.tol, wanted, grids_)) {
-    for (std::size_t index = 0; index < grids_.size(); ++index) tasks_.push_back({Route::kEuropeanGrid, grids_[index]});
-    groups_.build(rows, wanted, rule);
+  const bool any_grid = effort.share_solves && prices_only && find_grids(rows, groups_, effort.tol, grids_);
+  for (std::size_t index = 0; any_grid && index < grids_.size(); ++index) {
+    if (grids_[index].size() < kLeastGrid) continue;
+    tasks_.push_back({Route::kEuropeanGrid, grids_[index]});
+    for (const Row* row : grids_[index]) wanted[row - rows.data()] = false;
   }
+  const auto in_grid = [&](const Row* row) { return !wanted[row - rows.data()]; };
   for (std::size_t index = 0; index < groups_.size(); ++index) {
-    const std::span<const Row*> group = groups_[index];
+    std::span<const Row*> group = groups_[index];
+    if (any_grid) group = {group.begin(), std::ranges::remove_if(group, in_grid).begin()};
+    if (group.empty()) continue;
     if (group.size() < kLeastFlatLadder && FlatPricer::takes(*group[0], effort))
       for (const Row* row : group) flat_.push_back(row);
     else
