@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import gitamer as gm
@@ -22,6 +23,8 @@ OPEN = 6.5 / 24  # before the close, in days
         np.datetime64("2026-03-20"),
         pd.Timestamp("2026-03-20"),
         "2026-03-20T20:00Z",
+        20260320,
+        "20260320",
     ],
 )
 def test_every_spelling_of_an_expiry(expiry):
@@ -70,3 +73,32 @@ def test_recurring_dividends():
     )
     assert dated.proportional == (("2027-02-28", 0.02),)
     assert gm.Dividends.recurring(0.1, 2, 1.1, months=6).cash == ((0.1, 2), (0.6, 2), (1.1, 2))
+
+
+@pytest.mark.parametrize(
+    "cash",
+    [
+        pl.DataFrame({"date": [dt.date(2026, 2, 13)], "amount": [2.0]}),
+        pl.DataFrame({"date": [dt.datetime(2026, 2, 13, 14, 30, tzinfo=dt.UTC)], "amount": [2.0]}),
+        pd.DataFrame({"date": [20260213], "amount": [2.0]}),
+        np.array([[20260213, 2.0]]),
+        {"20260213": 2},
+    ],
+)
+def test_no_spelling_of_an_ex_date_loses_the_dividend(cash):
+    model = gm.Model(100, 0.05, 0.2, dividends=gm.Dividends(cash), valuation=NOW).in_years()
+    np.testing.assert_allclose(model.dividends.cash, [((29 - OPEN) / 365, 2)])
+
+
+def test_a_spreadsheet_date_as_a_time_is_warned_of():
+    with pytest.warns(UserWarning, match="46066 means that many years"):
+        gm.Dividends([(46066, 1)])
+
+
+def test_polars_timestamps_keep_their_zone():
+    times = pl.Series([dt.datetime(2026, 1, 16, 16)]).dt.replace_time_zone("America/New_York")
+    for zoned in (times, times.to_arrow()):
+        assert NOW.years(zoned) == pytest.approx([1 / 365])
+        assert gm.Option("put", 100, zoned).in_years(NOW).maturity == pytest.approx([1 / 365])
+    rate = gm.Model(100, gm.Curve.piecewise(times, [0.05]), valuation=NOW).in_years().rate
+    assert rate == gm.Curve.piecewise([1 / 365], [0.05])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gitamer._columns import UNKNOWN, Choices, broadcast, dividends_field, label_field, term_field
-from gitamer._dates import Valuation, When, is_dated, required
+from gitamer._dates import Valuation, When, as_items, is_dated, required
 from gitamer._dividends import Dividends
 from gitamer._errors import InputError
 from gitamer._frozen import Frozen
@@ -46,7 +46,7 @@ class Option(Frozen):
         style, styles = label_field(style, _STYLES)
         strike = frozen("strike", strike)
         if dated := is_dated(maturity):
-            maturity = np.array(maturity)
+            maturity = as_items(maturity).copy()
             maturity.flags.writeable = False
         else:
             maturity = frozen("maturity", maturity)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gitamer import _core
-from gitamer._dates import Valuation, When, as_texts, is_dated, required
+from gitamer._dates import Valuation, When, as_items, as_texts, is_dated, required
 from gitamer._errors import InputError
 from gitamer._frozen import Frozen
 from gitamer._numbers import Floats, Numbers, as_array, as_float, as_vector, require, unwrap
@@ -41,7 +41,7 @@ class Curve(Frozen):
 
     @classmethod
     def _dated(cls, method: str, times: Any, values: ArrayLike) -> Self:
-        stamps, knots = as_texts("curve times", np.ravel(times)), _knots("curve values", values)
+        stamps, knots = as_texts("curve times", as_items(times).ravel()), _knots("curve values", values)
         if len(stamps) != len(knots):
             raise InputError(f"a curve needs as many values as times, got {len(stamps)} times and {len(knots)} values")
         return cls._make("dated", method, stamps, knots)

@@ -17,22 +17,38 @@ When: TypeAlias = dt.date | np.datetime64 | str
 
 _DAYS_A_YEAR = {"ACT/365F": 365.0, "ACT/365.25": 365.25, "ACT/360": 360.0}
 _ISO_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
+_COMPACT_DATE = re.compile(r"\s*((?:19|2[01])\d\d(?:0[1-9]|1[0-2])[0-3]\d)(?:\.0)?\s*")  # 20260213
+_FIRST_COMPACT_DATE = 19000101
+
+
+def as_items(value: Any) -> NDArray[Any]:
+    """An array that keeps the zone of Polars and Arrow timestamps, which NumPy would turn into bare UTC."""
+    if getattr(getattr(value, "dtype", None), "time_zone", None):
+        return np.array(value.to_list(), object)
+    if getattr(getattr(value, "type", None), "tz", None):
+        return np.array(value.to_pylist(), object)
+    return np.asarray(value)
+
+
+def _is_date(item: object) -> bool:
+    if isinstance(item, float | int | np.number):
+        return bool(item >= _FIRST_COMPACT_DATE and _COMPACT_DATE.fullmatch(str(item)))  # type: ignore[operator]
+    if isinstance(item, str):
+        return bool(_ISO_DATE.match(item) or _COMPACT_DATE.fullmatch(item))
+    return isinstance(item, dt.date | np.datetime64)
 
 
 def is_dated(value: object) -> bool:
     """Whether a value, or any entry of it, is a date rather than a number."""
     if isinstance(value, float | int):
-        return False
+        return _is_date(value)
     try:
         items = np.asarray(value)
     except ValueError:
         return False
-    if items.dtype.kind not in "OU":
-        return bool(items.dtype.kind == "M")
-    return any(
-        isinstance(item, dt.date | np.datetime64) or (isinstance(item, str) and _ISO_DATE.match(item))
-        for item in items.flat
-    )
+    if items.dtype.kind in "fiu":
+        items = items[items >= _FIRST_COMPACT_DATE]
+    return items.dtype.kind == "M" or (items.dtype.kind in "fiuOU" and any(map(_is_date, items.flat)))
 
 
 def as_datetime(field: str, item: Any, row: int = 0) -> dt.datetime | None:
@@ -42,6 +58,8 @@ def as_datetime(field: str, item: Any, row: int = 0) -> dt.datetime | None:
     try:
         if isinstance(item, np.datetime64):
             item = item.astype("datetime64[us]").item()
+        elif compact := _COMPACT_DATE.fullmatch(str(item)):
+            item = compact[1]
         return dt.datetime.fromisoformat(item.isoformat() if isinstance(item, dt.date) else item.strip())
     except (AttributeError, ValueError):
         raise InputError(
@@ -98,7 +116,7 @@ class Valuation(Frozen):
         return unwrap(np.asarray(days / _DAYS_A_YEAR[self.day_count]))
 
     def _moments(self, field: str, times: Any, hour: np.timedelta64) -> Stamps:
-        items = np.asarray(times)
+        items = as_items(times)
         if items.dtype.kind != "M":
             moments = [as_datetime(field, item, row) for row, item in enumerate(items.astype(object).flat)]
             items = np.array([self._local(moment) for moment in moments], "datetime64[us]").reshape(items.shape)

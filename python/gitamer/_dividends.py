@@ -3,6 +3,8 @@
 import calendar
 import datetime as dt
 import itertools
+import math
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Self, TypeAlias
 
@@ -18,6 +20,7 @@ Payments: TypeAlias = Iterable[Iterable[Any]] | Mapping[Any, float] | None
 Pairs: TypeAlias = tuple[tuple[Any, float], ...]  # the time is years, or ISO text
 
 _MOST_EX_DATES = 10_000
+_LEAST_SERIAL_DATE = 10_000  # a larger time counts days or seconds from an epoch, as spreadsheets and Unix do
 _SAME_TIME = 1e-9  # years: keeps a last date that rounding has put just past the end
 
 
@@ -108,6 +111,8 @@ def _pairs(field: str, payments: Any) -> Pairs:
         return ()
     if hasattr(payments, "items") and not hasattr(payments, "columns"):  # a mapping, or a series indexed by date
         payments = payments.items()
+    elif hasattr(payments, "iter_rows"):  # as one array, a Polars frame would turn its dates into numbers
+        payments = payments.iter_rows()
     listed = list(payments) if isinstance(payments, Iterable) and not hasattr(payments, "__array__") else payments
     table = np.asarray(listed, dtype=object)
     if not table.size:
@@ -115,4 +120,7 @@ def _pairs(field: str, payments: Any) -> Pairs:
     if table.ndim != 2 or table.shape[1] != 2:
         raise InputError(f"{field} must be a list of (time, size) pairs, got {listed!r}")
     times = as_texts(field, table[:, 0]) if is_dated(table[:, 0]) else as_array(field, table[:, 0]).tolist()
+    for time in times:
+        if isinstance(time, float) and _LEAST_SERIAL_DATE < time < math.inf:
+            warnings.warn(f"{field}: the time {time:g} means that many years from now; is it a date?", stacklevel=3)
     return tuple(zip(times, as_array(field, table[:, 1]).tolist(), strict=True))
