@@ -102,3 +102,12 @@ def test_polars_timestamps_keep_their_zone():
         assert gm.Option("put", 100, zoned).in_years(NOW).maturity == pytest.approx([1 / 365])
     rate = gm.Model(100, gm.Curve.piecewise(times, [0.05]), valuation=NOW).in_years().rate
     assert rate == gm.Curve.piecewise([1 / 365], [0.05])
+
+
+@pytest.mark.parametrize(("first", "maturity"), [(0.07, 0.57), (0.32, 0.82), (1 / 3, 7 / 12), (0.1 + 0.2, 0.55)])
+def test_a_recurring_dividend_at_maturity_counts(first, maturity):
+    assert gm.Dividends.recurring(first, 1, maturity).cash[-1] == (maturity, 1)
+
+
+def test_recurring_times_are_those_that_one_would_write():
+    assert [time for time, _ in gm.Dividends.recurring(0.07, 1, 1).cash] == [0.07, 0.32, 0.57, 0.82]

@@ -6,6 +6,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -22,6 +23,7 @@ Pairs: TypeAlias = tuple[tuple[Any, float], ...]  # the time is years, or ISO te
 _MOST_EX_DATES = 10_000
 _LEAST_SERIAL_DATE = 10_000  # a larger time counts days or seconds from an epoch, as spreadsheets and Unix do
 _SAME_TIME = 1e-9  # years: keeps a last date that rounding has put just past the end
+_LARGEST_DENOMINATOR = 10**7  # of a time as written: seven decimals, or minutes over a year's
 
 
 class Dividends(Frozen):
@@ -70,7 +72,7 @@ class Dividends(Frozen):
             times: Iterator[Any] = (_add_months(start, i * months) for i in itertools.count())
         else:
             start, end, cash_end = (as_float("first, until and cash_until", time) for time in ends)  # type: ignore[assignment]
-            times = (ends[0] + i * months / 12 for i in itertools.count())
+            times = (_add_twelfths(start, i * months, end) for i in itertools.count())  # type: ignore[arg-type]
 
         def by(time: Any, limit: Any) -> bool:
             return bool(time.date() <= limit.date() if dated else time <= limit + _SAME_TIME)
@@ -98,6 +100,15 @@ class Dividends(Frozen):
 
     def __hash__(self) -> int:
         return hash((self.cash, self.proportional))
+
+
+def _add_twelfths(years: float, months: int, end: float) -> float:
+    """Sums exactly, so that 0.07 and six months is the 0.57 that a caller would write as a maturity."""
+    time = years
+    if months and math.isfinite(years):
+        written = Fraction(years).limit_denominator(_LARGEST_DENOMINATOR)
+        time = float((written if float(written) == years else Fraction(years)) + Fraction(months, 12))
+    return end if end < time <= end + _SAME_TIME else time
 
 
 def _add_months(moment: dt.datetime, months: int) -> dt.datetime:
