@@ -111,3 +111,14 @@ def test_a_recurring_dividend_at_maturity_counts(first, maturity):
 
 def test_recurring_times_are_those_that_one_would_write():
     assert [time for time, _ in gm.Dividends.recurring(0.07, 1, 1).cash] == [0.07, 0.32, 0.57, 0.82]
+
+
+@pytest.mark.parametrize("ex_date", ["2026-08-14", "2026-08-14 08:00"])
+def test_before_a_bare_ex_date_is_ahead_of_the_drop(ex_date):
+    model = gm.Model(100, 0.04, 0.25, dividends=gm.Dividends([(ex_date, 3)]), valuation=NOW)
+    solution = gm.solve(gm.Option("call", 100, "2026-09-18"), model)
+    critical = solution.boundary("2026-08-14", side="before")
+    afterward = gm.Option("call", 100, NOW.years("2026-09-18") - solution.ex_dates[0], "european")
+    assert gm.price(afterward, gm.Model(critical - 3, 0.04, 0.25)).price == pytest.approx(critical - 100, abs=1e-4)
+    assert np.isnan(solution.boundary(["2026-08-13", "2026-08-14 12:00", "2026-08-15"], side="before")).all()
+    assert np.isnan(solution.boundary("2026-08-14"))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gitamer._errors import InputError
 from gitamer._frozen import Frozen
-from gitamer._numbers import Numbers, as_array, unwrap
+from gitamer._numbers import Floats, Numbers, as_array, unwrap
 
 Stamps: TypeAlias = NDArray[np.datetime64]
 When: TypeAlias = dt.date | np.datetime64 | str
@@ -112,8 +112,15 @@ class Valuation(Frozen):
         if not is_dated(times):
             return unwrap(as_array("times", times))
         hour = _time_of_day("open", self.open) if ex_dates else _time_of_day("close", self.close)
-        days = (self._moments("times", times, hour) - self._now) / np.timedelta64(1, "D")
-        return unwrap(np.asarray(days / _DAYS_A_YEAR[self.day_count]))
+        return unwrap(self._in_years(self._moments("times", times, hour) - self._now))
+
+    def _in_years(self, span: Any) -> Floats:
+        return np.asarray(span / np.timedelta64(1, "D") / _DAYS_A_YEAR[self.day_count])
+
+    def _first_on_the_day(self, times: Any, events: Floats) -> Floats:
+        """As `years`, but a bare date stands for the first of the sorted `events` up to that day's close, if any."""
+        start = self._in_years(self._moments("times", times, np.timedelta64(0, "s")) - self._now)
+        return np.asarray(np.minimum(self.years(times), np.append(events, np.inf)[np.searchsorted(events, start)]))
 
     def _moments(self, field: str, times: Any, hour: np.timedelta64) -> Stamps:
         items = as_items(times)

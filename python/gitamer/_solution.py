@@ -57,12 +57,14 @@ class Solution(Frozen):
     def exercise_region(self, times: ArrayLike, side: Side = "after") -> tuple[Numbers, Numbers]:
         """The lowest and highest spot at which to exercise: 0 or inf where open-ended, NaN where there is none.
 
-        On an ex-date, `side` says whether the spot has dropped yet. Of several intervals, the nearest the strike.
+        On an ex-date, `side` says whether the spot has dropped yet; with "before", a bare date means the moment ahead
+        of that day's drop. Of several intervals, the nearest the strike.
         """
         if side not in ("after", "before"):
             raise InputError(f"side must be 'after' or 'before', got {side!r}")
         if is_dated(times):
-            times = required(self.model.valuation, "times").years(times)
+            valuation = required(self.model.valuation, "times")
+            times = valuation._first_on_the_day(times, self.ex_dates) if side == "before" else valuation.years(times)
         lower, upper = self._native.exercise_region(as_array("times", times), side == "before")
         return unwrap(lower), unwrap(upper)
 
