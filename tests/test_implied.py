@@ -107,3 +107,13 @@ def test_deamericanizing_the_models_own_prices(method):
     np.testing.assert_allclose(
         gm.deamericanize(option, model, expected.price, method).european, expected.european, atol=2e-4
     )
+
+
+def test_a_quote_with_no_answer_reports_its_bound():
+    option, model = gm.Option("call", 80, 1, "european"), gm.Model(100, 0.05, 0.2, 0.01)
+    asset = 100 * np.exp(-0.01)
+    expected = [asset - 80 * np.exp(-0.05), np.nan, asset]
+    for invert in (gm.implied_vol, gm.deamericanize):
+        np.testing.assert_allclose(invert(option, model, [21, 25, 101]).bound, expected, atol=1e-4)
+    np.testing.assert_allclose(gm.implied_strike(option, model, [-1, 25, 101]).bound, [0, np.nan, asset], atol=1e-3)
+    assert gm.implied_vol(gm.Option("put", 130, 1), model, 29).bound == 30

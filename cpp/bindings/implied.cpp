@@ -11,14 +11,14 @@ py::tuple implied_table(const py::tuple& shape, const py::tuple& columns, py::ha
   const Table table(shape, columns);
   const Column<double> quotes(columns[columns.size() - 1]);
   const Settings settings = complete(overrides, tol, threads, nan_on_error);
-  Outputs outputs(table.shape(), 2, european ? 0b11 : 0b01);
+  Outputs outputs(table.shape(), 3, european ? 0b111 : 0b011);
   {
     const py::gil_scoped_release unlocked;  // safe: see Table; each row of the outputs is written once
     detail::implied_batch(
         strike ? Unknown::kStrike : Unknown::kVol, table.batch(), [&](std::size_t row) { return quotes[row]; },
         settings, european,
         [&](std::size_t row, const Implied& found) {
-          outputs.write(row, {found.value, found.european}, found.status);
+          outputs.write(row, {found.value, found.bound, found.european}, found.status);
         });
   }
   return outputs.release();

@@ -47,7 +47,7 @@ def implied_vol(
     The model's vol may be left out. A curve keeps its shape and is scaled; `vol` is then its root mean square up to
     maturity.
     """
-    return ImpliedVol._of(_invert("vol", option, model, price, tol, threads, errors, settings)[:2])
+    return ImpliedVol._of(_invert("vol", option, model, price, tol, threads, errors, settings)[:3])
 
 
 def implied_strike(
@@ -61,7 +61,7 @@ def implied_strike(
     settings: Settings | None = None,
 ) -> ImpliedStrike:
     """The strike at which the model, at its own volatility, meets each price. The option's strike may be None."""
-    return ImpliedStrike._of(_invert("strike", option, model, price, tol, threads, errors, settings)[:2])
+    return ImpliedStrike._of(_invert("strike", option, model, price, tol, threads, errors, settings)[:3])
 
 
 def deamericanize(
@@ -78,5 +78,7 @@ def deamericanize(
     """European prices for American quotes: at the implied volatility, or at the implied strike and the model's vol."""
     if method not in ("vol", "strike"):
         raise InputError(f"method must be 'vol' or 'strike', got {method!r}")
-    status, value, european = _invert(method, option, model, price, tol, threads, errors, settings, european=True)
-    return Deamericanized._of((status, european, *((value, None) if method == "vol" else (None, value))))
+    status, value, bound, european = _invert(
+        method, option, model, price, tol, threads, errors, settings, european=True
+    )
+    return Deamericanized._of((status, european, *((value, None) if method == "vol" else (None, value)), bound))

@@ -10,6 +10,7 @@ from gitamer._numbers import Numbers
 
 _STATUSES = tuple(Status)
 _SHOWN_AT_EACH_END = 5  # rows of a long table
+_BOUND = "The model price that a BELOW_MINIMUM or ABOVE_MAXIMUM quote lies beyond; NaN for any other."
 
 
 class _Column:
@@ -105,6 +106,7 @@ class ImpliedVol(Record):
 
     __slots__ = ()
     vol = _Column(1, "NaN where the status gives a reason.")
+    bound = _Column(2, _BOUND)
 
 
 class ImpliedStrike(Record):
@@ -112,6 +114,7 @@ class ImpliedStrike(Record):
 
     __slots__ = ()
     strike = _Column(1, "NaN where the status gives a reason.")
+    bound = _Column(2, _BOUND)
 
 
 class Deamericanized(Record):
@@ -121,6 +124,7 @@ class Deamericanized(Record):
     european = _Column(1, "NaN where the status gives a reason.")
     vol = _Column(2, "By the 'vol' method.")
     strike = _Column(3, "By the 'strike' method.")
+    bound = _Column(4, _BOUND)
 
 
 class ImpliedBorrow(Record):

@@ -13,6 +13,7 @@ struct Implied {
   double value = kNan;     ///< The volatility or the strike. NaN unless the status is kOk.
   double european = kNan;  ///< The European price at that value, if asked for.
   Status status = Status::kOk;
+  double bound = kNan;  ///< With kBelowMinimum or kAboveMaximum: the model price that a finite quote lies beyond.
 };
 
 /// Finds the volatility or the strike at which each model price meets quotes[i], within settings.tol. The given value

@@ -89,16 +89,17 @@ Result StrikeInverter::price(const Row& row, const Effort& effort, Pricer& price
 
 Implied StrikeInverter::find(Row& row, double quote, const Effort& effort, Pricer& pricer) {
   const double allowed = effort.tol * row.spot;
-  if (quote <= allowed) return {.status = quote < -allowed ? Status::kBelowMinimum : Status::kAtIntrinsic};
+  if (quote <= allowed) return outcome(kNan, quote < -allowed ? Status::kBelowMinimum : Status::kAtIntrinsic, 0);
+  Result last;
   const auto price_at = [&](double strike) {
     row.option.strike = strike;
-    return price(row, effort, pricer);
+    return last = price(row, effort, pricer);
   };
   const Guess guess = first_guess(row, BlackProxy(row, clock_), quote);
   const Inversion found = invert_strike(row, quote, effort.tol, guess.x, guess.slope, guess.stride, price_at);
   row.option.strike = row.spot * std::exp(-row.omega() * found.x);
   if (found.status == Status::kOk && stands_alone(row, effort.tol)) return {.status = Status::kToleranceNotMet};
-  return {.value = row.option.strike, .status = found.status};
+  return outcome(row.option.strike, found.status, last.price);
 }
 
 }  // namespace gitamer::detail

@@ -26,9 +26,9 @@ void VolInverter::Search::set_vol(double vol) {
   quoted->row.market.vol = {shape.level * scale, shape.shape, shape.scale * scale};
 }
 
-void VolInverter::Search::finish(const Inversion& found) {
+void VolInverter::Search::finish(const Inversion& found, double last_price) {
   set_vol(found.x);
-  quoted->found = {.value = found.x, .status = found.status};
+  quoted->found = outcome(found.x, found.status, last_price);
   done = true;
 }
 
@@ -76,12 +76,14 @@ void VolInverter::open(Quoted& quoted) {
                 effort_->tol * (strike > 0 ? strike : row.spot)};
   search.set_vol(0);
   search.lowest = pricer_->price(row, *effort_).price;
-  if (std::abs(quoted.quote - search.lowest) <= search.allowed) return search.finish({kNan, Status::kAtIntrinsic});
+  if (std::abs(quoted.quote - search.lowest) <= search.allowed)
+    return search.finish({kNan, Status::kAtIntrinsic}, search.lowest);
   if (search.unit == 0 || strike == 0 || row.spot == 0)
-    return search.finish({kNan, quoted.quote < search.lowest ? Status::kBelowMinimum : Status::kAboveMaximum});
+    return search.finish({kNan, quoted.quote < search.lowest ? Status::kBelowMinimum : Status::kAboveMaximum},
+                         search.lowest);
   search.highest =
       std::min(kHighestVol, std::sqrt(kMaxVariance / maturity) * search.unit / search.shape.range(maturity).high);
-  if (quoted.quote < search.lowest) return search.finish(below_lowest(search));
+  if (quoted.quote < search.lowest) return search.finish(below_lowest(search), search.lowest);
   searches_.push_back(search);
 }
 
@@ -134,7 +136,7 @@ void VolInverter::step(bool rough) {
     const Mismatch mismatch{(price - search.quoted->quote) / search.allowed, std::isfinite(straight) ? straight : kNan,
                             results_[i].status == Status::kOk, rough ? kRoughTolerance / effort_->tol : 0};
     const double tried = search.secant.x();
-    if (const auto found = search.secant.advance(mismatch)) search.finish(*found);
+    if (const auto found = search.secant.advance(mismatch)) search.finish(*found, price);
     search.rough &=
         std::abs(mismatch.residual) > mismatch.doubt && std::abs(search.secant.x() - tried) > kLongStep * tried;
   }

@@ -34,7 +34,7 @@ class VolInverter {
     bool rough = true, done = false;
 
     void set_vol(double vol);
-    void finish(const Inversion& found);
+    void finish(const Inversion& found, double last_price);
     bool black() const { return target > floor && target < kInfinity; }
     double straighten(double price, double deviation) const;
   };

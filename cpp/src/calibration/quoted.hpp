@@ -15,6 +15,12 @@ struct Quoted {
   Implied found{};
 };
 
+// What a search found. One that ran into an end of its range stopped there, so its last price is the bound.
+inline Implied outcome(double value, Status status, double last_price) {
+  const bool beyond = status == Status::kBelowMinimum || status == Status::kAboveMaximum;
+  return {.value = value, .status = status, .bound = beyond ? last_price : kNan};
+}
+
 // `write` is called once for each row, from any thread.
 void implied_batch(Unknown unknown, const Batch& batch, const std::function<double(std::size_t row)>& quote,
                    const Settings& settings, bool european,
