@@ -127,3 +127,29 @@ def test_objects_are_immutable_and_pickle():
             setattr(target, field, 1)
     with pytest.raises(ValueError, match="read-only"):
         option.strike[0] = 1
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [
+        ("rate", 5),
+        ("rate", [0.05, 5]),
+        ("rate", gm.Curve.from_zero_rates([1, 2], [5, 5])),
+        ("rate", gm.Curve.piecewise(["2026-06-01"], [5])),
+        ("dividend_yield", [gm.Curve.exponential(0, 0, 5), 0.01]),
+        ("vol", [25, 30]),
+        ("vol", lambda t: 25),
+    ],
+)
+def test_a_percentage_draws_one_warning(field, value):
+    sound = {"spot": 100, "rate": 0.05, "vol": 0.2, "valuation": "2026-01-15"}
+    for make in (lambda: gm.Model(**sound | {field: value}), lambda: gm.Model(**sound).replace(**{field: value})):
+        with pytest.warns(UserWarning, match=rf"{field} 2?5 means .* give 0\.[02]5") as caught:
+            model = make().replace(spot=90).in_years()
+        assert (len(caught), model.spot) == (1, 90)
+
+
+def test_a_few_high_volatilities_draw_no_warning(recwarn):
+    gm.Model(100, 0.05, [0.2, 0.3, 6])
+    gm.Model(100, 0.05, gm.Curve.piecewise([0.1, 0.1001, 1], [0.2, 6, 0.2]))
+    assert not recwarn

@@ -38,7 +38,7 @@ def _next_vol(option: Option, model: Model, quote: float, times: Floats, vols: l
     expiry = f"expiry {times[-1]:g}"
 
     def excess(vol: float) -> float:
-        result = model_price(option, model.replace(vol=Curve.piecewise(times, [*vols, vol])), tol=tol)
+        result = model_price(option, model._with(vol=Curve.piecewise(times, [*vols, vol])), tol=tol)
         if (result.status != Status.OK).any():
             raise InputError(f"{expiry} cannot be priced to tol {tol:g} at a forward vol of {vol:g}")
         return float(result.price.sum() - quote)

@@ -28,7 +28,7 @@ def implied_borrow(
     no such pair gets NaN and a status.
     """
     quotes = flat_quotes(option, model, price, "implied_borrow")
-    model = model.replace(vol=None)
+    model = model._with(vol=None)
     expiries = np.unique(quotes.maturity)
     rows = [_expiry(quotes, model, expiry, as_count("pairs", pairs), tol) for expiry in expiries]
     status, borrow, forward, vol = np.array(rows, dtype=float).reshape(-1, 4).T
@@ -49,7 +49,7 @@ def _expiry(quotes: Quotes, model: Model, expiry: float, pairs: int, tol: float)
     option = Option([["call"], ["put"]], strikes[nearest], expiry, quotes.style[rows])
 
     def vols(borrow: float) -> Floats:
-        return np.asarray(implied_vol(option, model.replace(dividend_yield=borrow), quotes.price[rows], tol).vol)
+        return np.asarray(implied_vol(option, model._with(dividend_yield=borrow), quotes.price[rows], tol).vol)
 
     borrow, before, gap_before = 0.0, np.nan, np.nan
     slope = 2.5 * np.sqrt(expiry)  # at the money, the forward's effect on the two prices over their vega
@@ -65,9 +65,9 @@ def _expiry(quotes: Quotes, model: Model, expiry: float, pairs: int, tol: float)
         if abs(gap) < _GAP_MET * tol / np.sqrt(expiry):
             vol = float(np.median(usable))
             asset = model_price(
-                Option("call", 0.0, expiry, "european"), model.replace(vol=vol, dividend_yield=borrow), tol
+                Option("call", 0.0, expiry, "european"), model._with(vol=vol, dividend_yield=borrow), tol
             )
-            bond = model_price(Option("put", 1.0, expiry, "european"), model.replace(spot=0.0, vol=vol), tol)
+            bond = model_price(Option("put", 1.0, expiry, "european"), model._with(spot=0.0, vol=vol), tol)
             return asset.status, borrow, asset.price / bond.price, vol
         if borrow != before and 0 < (secant := (gap - gap_before) / (borrow - before)) < np.inf:
             slope = secant

@@ -1,18 +1,19 @@
 """What is priced, and in which market. Values are checked when they are priced, so that `errors="nan"` can apply."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, Literal, TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gitamer._columns import UNKNOWN, Choices, broadcast, dividends_field, label_field, term_field
+from gitamer._curve import Curve
 from gitamer._dates import Valuation, When, as_items, is_dated, required
 from gitamer._dividends import Dividends
 from gitamer._errors import InputError
 from gitamer._frozen import Frozen
-from gitamer._numbers import Floats, Numbers, frozen
+from gitamer._numbers import PLAUSIBLE, Floats, Numbers, frozen, warn_of_percentages
 
 OnError: TypeAlias = Literal["raise", "nan"]
 Term: TypeAlias = ArrayLike | Callable[[float], float] | Sequence[float | Callable[[float], float]]
@@ -85,6 +86,10 @@ class Model(Frozen):
         dividends: Dividends | Sequence[Dividends | None] | None = None,
         valuation: Valuation | When | None = None,
     ) -> None:
+        self._fill(spot, rate, vol, dividend_yield, dividends, valuation)
+        self._warn_of_percentages(PLAUSIBLE)
+
+    def _fill(self, spot: Any, rate: Any, vol: Any, dividend_yield: Any, dividends: Any, valuation: Any) -> None:
         if not isinstance(valuation, Valuation | None):
             valuation = Valuation(valuation)
         self._set(valuation=valuation)
@@ -96,6 +101,34 @@ class Model(Frozen):
         columns = (spot, rates, yields, vols, schedules)
         self._set(spot=spot, rate=rate, vol=vol, dividend_yield=dividend_yield, dividends=dividends, _columns=columns)
 
+    def _warn_of_percentages(self, fields: Iterable[str]) -> None:
+        for field in fields:
+            values = getattr(self, field)
+            if isinstance(values, Curve):
+                values = values._typical()
+            elif isinstance(values, np.ndarray) and values.dtype == object:
+                values = [curve._typical() for curve in set(values.flat)]
+            elif isinstance(values, np.ndarray):
+                high = values[abs(values) > PLAUSIBLE[field]]  # a chain's wings, or a stress test, have a few such
+                values = high if 2 * high.size >= values.size else None
+            if values is not None:
+                warn_of_percentages(field, values)
+
+    def __setstate__(self, arguments: dict[str, Any]) -> None:
+        self._fill(**arguments)
+
+    def _with(self, **changes: Any) -> Self:
+        """`replace` for values that were computed, and so are not mistyped."""
+        model = object.__new__(type(self))
+        model._fill(**self._arguments() | changes)
+        return model
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed."""
+        model = self._with(**changes)
+        model._warn_of_percentages(PLAUSIBLE.keys() & changes.keys())
+        return model
+
     def in_years(self) -> "Model":
         """The same model, with any dates in its curves and dividends turned into years."""
 
@@ -104,7 +137,7 @@ class Model(Frozen):
                 return np.frompyfunc(convert, 1, 1)(value)
             return value._in_years(self.valuation) if isinstance(value, Frozen) else value  # type: ignore[attr-defined]
 
-        return self.replace(
+        return self._with(
             **{name: convert(getattr(self, name)) for name in ("rate", "vol", "dividend_yield", "dividends")}
         )
 

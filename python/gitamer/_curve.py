@@ -130,6 +130,13 @@ class Curve(Frozen):
     def __call__(self, time: ArrayLike) -> Numbers:
         return unwrap(self._in_years(None)._native.at(as_array("time", time)))
 
+    def _typical(self) -> float:
+        """The median knot: one hot day does not make a curve of percentages."""
+        if self._form == "exponential":
+            amplitude, _, level = self._parameters
+            return float(max(amplitude + level, level, key=abs))
+        return float(np.median(self._parameters[-1] or 0.0))
+
     def replace(self, **changes: Any) -> NoReturn:
         raise TypeError("a Curve has no fields to replace; make a new one")
 

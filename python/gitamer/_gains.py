@@ -37,4 +37,4 @@ def gains(model: Model, times: Floats) -> Gains:
 
 def _discount(rate: object, times: Floats) -> Floats:
     """A European put on a worthless stock is a bond."""
-    return np.asarray(price(Option("put", 1.0, times, "european"), Model(0.0, rate, 0.0)).price)  # type: ignore[arg-type]
+    return np.asarray(price(Option("put", 1.0, times, "european"), Model(0.0, 0.0, 0.0)._with(rate=rate)).price)

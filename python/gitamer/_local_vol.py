@@ -105,7 +105,7 @@ def local_vol(option: Option, model: Model, price: ArrayLike, method: Route = "v
     """
     quotes = flat_quotes(option, model, price, "local_vol")
     option = quotes.option(np.ones(quotes.price.shape, bool))
-    shaped = model if isinstance(model.vol, Curve) else model.replace(vol=_term_structure(option, model, quotes.price))
+    shaped = model if isinstance(model.vol, Curve) else model._with(vol=_term_structure(option, model, quotes.price))
     converted = deamericanize(option, shaped, quotes.price, method, tol)
     at = gains(model, np.maximum(quotes.maturity, 0))
     k = (quotes.strike + at.paid) / at.forward
@@ -130,7 +130,7 @@ def local_vol(option: Option, model: Model, price: ArrayLike, method: Route = "v
 def _term_structure(option: Option, model: Model, price: Floats) -> Curve | float:
     """A rough curve through the volatilities at the money. The early-exercise premium depends on when the variance
     comes, and the error of a flat volatility would be amplified by differencing."""
-    vols = implied_vol(option, model.replace(vol=None), price).vol
+    vols = implied_vol(option, model._with(vol=None), price).vol
     expiries = np.unique(option.maturity[np.isfinite(vols)])
     forward_vols, before, variance = [], 0.0, 0.0
     for expiry in expiries:

@@ -1,6 +1,7 @@
 """Turns what callers pass into numbers, or into an error that names the field."""
 
 import operator
+import warnings
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +13,8 @@ Floats: TypeAlias = NDArray[np.float64]
 
 # A float for scalar input, else an array. It is Any so that callers need not narrow it at each use.
 Numbers: TypeAlias = Any
+
+PLAUSIBLE = {"rate": 0.5, "dividend_yield": 1.0, "vol": 5.0}  # markets seldom pass these; percentages mostly do
 
 
 def as_array(field: str, value: object, *, copy: bool = False) -> Floats:
@@ -82,8 +85,9 @@ def unwrap(array: Floats) -> Numbers:
     return array if array.ndim else float(array)
 
 
-def percentage_warning(field: str, values: Any) -> str:
-    """Why a rate, yield or volatility was more likely meant as a percentage; empty if it is plausible."""
-    plausible = {"rate": 0.5, "dividend_yield": 1.0, "vol": 5.0}[field]
-    suspects = np.extract(np.abs(values) > plausible, values)
-    return "".join(f"{field} {x:g} means {x:.0%}; for {x:g}% give {x / 100:g}" for x in suspects[:1])
+def warn_of_percentages(field: str, values: Any, remedy: str = "") -> None:
+    """Warns of a rate, yield or volatility that was more likely meant as a percentage."""
+    if type(values) is float and not abs(values) > PLAUSIBLE[field]:
+        return
+    for x in np.extract((np.abs(values) > PLAUSIBLE[field]) & np.isfinite(values), values)[:1]:
+        warnings.warn(f"{field} {x:g} means {x:.0%}; for {x:g}% give {x / 100:g}{remedy}", stacklevel=4)

@@ -1,11 +1,9 @@
 """The flags that describe one contract and its market."""
 
 import argparse
-import warnings
 from pathlib import Path
 
 import gitamer as gm
-from gitamer._numbers import percentage_warning
 from gitamer._price import DEFAULT_TOL
 
 _CURVE = "a fraction a year, or TIME:VALUE,... with each value holding up to its time"
@@ -72,9 +70,6 @@ def read(flags: argparse.Namespace) -> tuple[gm.Option, gm.Model]:
         raise gm.InputError(f"one contract needs {', '.join(missing)}")
     if isinstance(flags.rate, Path):
         raise gm.InputError("--rate must be a fraction or TIME:VALUE pairs for one contract")
-    for name in ("rate", "dividend_yield", "vol"):
-        if isinstance(value := getattr(flags, name), float) and (message := percentage_warning(name, value)):
-            warnings.warn(message, stacklevel=2)
     model = gm.Model(
         flags.spot, flags.rate, flags.vol, flags.dividend_yield or 0.0, gm.Dividends(flags.cash, flags.proportional)
     )

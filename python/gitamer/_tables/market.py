@@ -12,7 +12,7 @@ from gitamer._dates import Valuation, is_dated
 from gitamer._dividends import Dividends
 from gitamer._errors import InputError
 from gitamer._format import FileFormat
-from gitamer._numbers import percentage_warning
+from gitamer._numbers import warn_of_percentages
 from gitamer._tables import cells, files, names
 from gitamer._tables.columns import Columns
 
@@ -28,11 +28,6 @@ class Market(NamedTuple):
     dividends: dict[str | None, Dividends]  # by underlying; None serves a table of one
     valuation: Valuation  # its time is a placeholder unless `timed`
     timed: bool
-
-
-def warn_of_percentages(field: str, values: Any) -> None:
-    if message := percentage_warning(field, values):
-        warnings.warn(message, stacklevel=2)
 
 
 def _columns(source: Any, what: str, aliases: names.Aliases, spelling: FileFormat) -> tuple[Columns, Any]:
