@@ -1,7 +1,9 @@
 """Writes results whole or not at all."""
 
+import contextlib
 import io
 import os
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +35,14 @@ def write_whole(path: Path, content: bytes) -> None:
     target = path.resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        draft.write_bytes(content)
+        draft.touch()
+        if target.exists():
+            with contextlib.suppress(PermissionError, AttributeError):  # not ours to give away, or on Windows
+                os.chown(draft, target.stat().st_uid, target.stat().st_gid)
+        with draft.open("wb") as file:
+            if target.exists():  # before there is anything to read
+                shutil.copymode(target, draft)
+            file.write(content)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
