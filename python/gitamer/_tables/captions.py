@@ -1,0 +1,98 @@
+"""What the lines that are not rows say: a title above the header, and captions between or below the rows."""
+
+import itertools
+import re
+from typing import NamedTuple
+
+from gitamer._tables import cells, sides, symbols
+
+_MONTH = r"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*\.?"
+_DATE = (
+    rf"(?:\d{{4}}-\d\d-\d\d|\d\d?[/.-]\d\d?[/.-](?:\d{{4}}|\d\d)|\d\d?[ -]{_MONTH}[ ,-]+(?:\d{{4}}|\d\d)"
+    rf"|{_MONTH} \d\d?,? ?\d{{4}})(?!\d)"
+)
+_TIME = r"\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?(?-i: ?(?:[A-Z]{2,4}\b|Z\b)? ?(?:[+\u2212-]\d\d?(?::?\d\d)?)?)"
+_NUMBER = r"\$?(\d+(?:,\d{3})*(?:\.\d+)?|\d+,\d+)\s*(?:[;\t\"|]|,\s*\"?[A-Za-z+-]|,*$)"
+_SPOT_LABEL = r"(?:Last|Spot|Underlying)(?: price| value)?"
+_WEEKDAY = r"(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?"
+
+# Each field's patterns, in order of preference. The first group is its text.
+_TITLES = {
+    "spot": (
+        rf"(?:^|[^\w ]) *{_SPOT_LABEL}(?::[\s,;]*|[,;\t|]){_NUMBER}",
+        rf"\bLast:\s*{_NUMBER}",
+        r"\A\s*\S+ \(.*\)[,;\t](\d+(?:\.\d+)?)[,;\t]",  # Cboe until 2020: SPX (S&P 500 INDEX),2684.79,+2.17
+    ),
+    "stamp": (
+        rf"(?:^|[,;\t|]) *(?:Quote |Valuation )?Date[:,;\t|][ \t,;]*([^\n]*?{_TIME}|{_DATE})",
+        rf"\b(?:as o[fn]|quotes? for \S+ on):? *{_WEEKDAY}({_DATE}(?:,? (?:at )?{_TIME})?)",
+        rf"^({_DATE} @ {_TIME})",
+    ),
+    "underlying": (r"quotes? for (\S+) on", r"\A\s*(?-i:([\^$]?[A-Z.]{1,6})) \(.*\)[,;\t]\d"),
+}
+_EXPIRY_NAMED = rf"\bexp\w*(?: date| on)?\W*{_WEEKDAY}({_DATE})"
+_EXPIRY_FIRST = rf"^(?:(?:call|put)s?(?: for)?\W*)?{_WEEKDAY}({_DATE})(?![ T@,]*\d\d?:\d\d)"
+_DAYS_LEFT = r"\(\d+ ?(?:d|days?|DTE)?\)"
+_SECTIONS = {
+    "expiry": (_EXPIRY_NAMED, _EXPIRY_FIRST),
+    "settlement": (rf"{_DAYS_LEFT}.*\b(AM|PM|Weeklys|Quarterlys)\b",),
+    "adjusted": (rf"{_DAYS_LEFT} +(\d+/\d+|\d+ +\([^)]*\d[^)]*\))",),  # thinkorswim: (72) 100 (XYZ 50; US$ 12)
+}
+_SUMMARY = re.compile(r"(?i)(sub|grand )?totals?\b|sum$|(call|put)s?$|source|notes?\b|disclaimer|copyright|[#©*]")
+
+
+class Title(NamedTuple):
+    spot: str = ""
+    stamp: str = ""
+    underlying: str = ""
+    dates: tuple[str, ...] = ()  # all that it holds, which may prove their order
+
+
+def _search(patterns: tuple[str, ...], text: str) -> str:
+    found = (re.search(pattern, text, re.IGNORECASE | re.MULTILINE) for pattern in patterns)
+    return next((match[1].strip() for match in found if match), "")
+
+
+def read_title(rows: list[list[str]], delimiter: str) -> Title:
+    text = "\n".join(delimiter.join(row) for row in rows)
+    title = Title(**{field: _search(patterns, text) for field, patterns in _TITLES.items()}, dates=())
+    below = (
+        value
+        for labels, values in itertools.pairwise(rows)
+        for label, value in zip(labels, values, strict=False)
+        if re.fullmatch(_SPOT_LABEL, label, re.IGNORECASE) and re.match(r"\$?\d", value)
+    )
+    return title._replace(spot=title.spot or next(below, ""), dates=tuple(re.findall(_DATE, text, re.IGNORECASE)))
+
+
+def is_caption(filled: list[str], few: bool, sections: bool) -> bool:
+    """Whether a row, given as its filled cells, is prose or a total and no record. `few`: most cells are empty."""
+    first = cells.text_of(filled[0])
+    if _SUMMARY.match(first):
+        return len(filled) == 1 or (not any(map(_is_record_cell, filled)) and (few or "total" in first.lower()))
+    if len(filled) == 1 and re.fullmatch(rf"{_WEEKDAY}{_DATE}", first, re.IGNORECASE):
+        return sections
+    if not few or symbols.is_symbol(first) or (not sections and re.match(_DATE, first, re.IGNORECASE)):
+        return False
+    return bool(re.search(r"[^\W\d]{2}.*[ :]|[ :].*[^\W\d]{2}|\(\d+d?\)", first)) and (
+        len(filled) == 1 or not any(map(_is_record_cell, filled[1:]))
+    )
+
+
+def _is_record_cell(cell: str) -> bool:
+    return bool(re.fullmatch(r"\d*[.,]\d+", cell)) or symbols.is_symbol(cell)
+
+
+def read_caption(row: list[str]) -> dict[str, str]:
+    """The fields that it sets for the rows below."""
+    text = ", ".join(filter(None, row))
+    said = {field: _search(patterns, text) for field, patterns in _SECTIONS.items()}
+    kinds = sides.kinds_named(row)
+    return (said if said["expiry"] else {}) | ({"kind": kinds[0]} if len(kinds) == 1 else {})
+
+
+def names_an_expiry(row: list[str]) -> bool:
+    """Above the header, a bare date is as likely that of the quotes."""
+    return bool(
+        _search((_EXPIRY_NAMED, f"{_EXPIRY_FIRST} *{_DAYS_LEFT}", rf"(?:call|put)s for ({_DATE})"), " ".join(row))
+    )

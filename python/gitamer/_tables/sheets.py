@@ -1,0 +1,184 @@
+"""Any file or frame as a sheet: named columns of cells, with what the lines around them say."""
+
+import io
+import itertools
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from gitamer._errors import InputError
+from gitamer._format import FileFormat
+from gitamer._tables import captions, grid, header, names, sides, unpacking
+from gitamer._tables.vocabulary import Vocabulary
+
+_DELIMITERS = ",;\t|"
+_CAPTION_SHARE = 1 / 2  # a row with fewer of its cells filled may be a caption
+_NULLABLE = {
+    pa.from_numpy_dtype(name.lower()): name for name in ("Int32", "Int64", "UInt32", "UInt64", "Int16", "Int8")
+}
+_NULLABLE |= {pa.uint16(): "UInt16", pa.uint8(): "UInt8", pa.bool_(): "boolean"}
+
+
+class Sheet(NamedTuple):
+    source: str  # for messages
+    cells: pd.DataFrame  # from a text file or a workbook: text, indexed by line. Else indexed by position.
+    context: pd.DataFrame  # for each row: fields from its section or its side, and whether it `spilled`
+    title: captions.Title = captions.Title()
+    delimiter: str = ""  # empty unless it is a text file
+    first_kind: str = ""  # the kind that a banner puts on the left
+    layout: tuple[str, ...] = ()  # what was found, in words
+    is_text: bool = False
+    labels: Any = None  # a pandas frame's index
+
+
+def read(source: Any, what: str, vocabulary: Vocabulary, spelling: FileFormat) -> Sheet:
+    """From a path, or a pandas or Polars frame."""
+    knows = names.recognizer(vocabulary, spelling.columns)
+    if isinstance(source, pd.DataFrame):
+        return _of_frame(what, source, knows)._replace(labels=source.index)
+    if hasattr(source, "to_arrow"):
+        return _of_frame(what, _keeping_types(source.to_arrow()), knows)
+    if hasattr(source, "to_pandas"):
+        return _of_frame(what, source.to_pandas(), knows)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{what} must be a path or a frame, got {type(source).__name__}")
+    name = str(source)
+    content = unpacking.unpack(name, Path(source).read_bytes(), spelling.sheet)
+    if content.startswith(b"PAR1"):
+        try:
+            return _of_frame(name, _keeping_types(pq.read_table(io.BytesIO(content))), knows)
+        except pa.ArrowException as error:
+            raise InputError(f"{name} cannot be read as Parquet ({error})") from None
+    reader = _Reader(name, vocabulary, spelling.columns, knows)
+    if unpacking.is_workbook(content):
+        return reader.workbook(unpacking.worksheets(name, content), spelling.sheet)
+    return reader.text(unpacking.decode(name, content, spelling.encoding))
+
+
+def _keeping_types(table: Any) -> pd.DataFrame:
+    """pandas would round whole numbers to floats to make room for a null."""
+    frame: pd.DataFrame = table.to_pandas()
+    for field, column in zip(table.schema, table.columns, strict=True):
+        if column.null_count and field.type in _NULLABLE and field.name in frame:
+            frame[field.name] = column.to_pandas(types_mapper=lambda t: pd.api.types.pandas_dtype(_NULLABLE[t])).array
+    return frame
+
+
+def _of_frame(source: str, frame: pd.DataFrame, knows: header.Recognizer) -> Sheet:
+    frame, first = frame.reset_index(drop=True), ""
+    if frame.columns.nlevels > 1:
+        upper, lower = (
+            [re.sub("^Unnamed: .*", "", str(name)) for name in frame.columns.get_level_values(level)]
+            for level in (0, -1)
+        )
+        frame, first = frame.set_axis(header.merged(upper, lower, knows), axis=1), _first_kind([upper])
+    return Sheet(source, frame, pd.DataFrame(index=frame.index), first_kind=first)
+
+
+def _first_kind(rows: list[list[str]]) -> str:
+    """From a banner: a row with nothing but the names of the kinds, in their own cells."""
+    labels = [cell for row in rows for cell in row if re.fullmatch(r"(?i)(call|put)s?( options)?", cell)]
+    return next(iter(sides.kinds_named(labels)), "")
+
+
+class _Reader(NamedTuple):
+    source: str
+    vocabulary: Vocabulary
+    mapping: Mapping[str, str]
+    knows: header.Recognizer
+
+    def text(self, text: str) -> Sheet:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text += "" if text.endswith("\n") else "\n"
+        head = [line[0] for line in itertools.islice(re.finditer(".*\n", text), header.WITHIN)]
+        present = [delimiter for delimiter in _DELIMITERS if any(delimiter in line for line in head)] or ","
+        tried = {delimiter: [grid.split(line, delimiter) for line in head] for delimiter in present}
+        found = {delimiter: header.likeliest(rows, self.knows) for delimiter, rows in tried.items()}
+        delimiter = max(found, key=lambda delimiter: found[delimiter].rank())
+        top = self._required(found[delimiter])
+        above = top.first + top.height
+        body = grid.of_text(self.source, text[sum(map(len, head[:above])) :], delimiter, above, len(top.names))
+        return self._sheet(tried[delimiter], top, body, delimiter)
+
+    def workbook(self, tabs: dict[str, list[list[str]]], wanted: str | None) -> Sheet:
+        heads = {tab: [[cell.strip() for cell in row] for row in rows[: header.WITHIN]] for tab, rows in tabs.items()}
+        found = {tab: header.likeliest(head, self.knows) for tab, head in heads.items()}
+        self._required(max(found.values(), key=header.Header.rank, default=header.likeliest([], self.knows)))
+        tab = unpacking.choose(self.source, "tables", [tab for tab in found if found[tab].found], wanted)
+        above = found[tab].first + found[tab].height
+        sheet = self._sheet(
+            heads[tab], found[tab], grid.of_rows(enumerate(tabs[tab][above:], above + 1), len(found[tab].names)), ""
+        )
+        return sheet._replace(layout=(f"sheet {tab!r}", *sheet.layout))
+
+    def _required(self, top: header.Header) -> header.Header:
+        if not top.found:
+            remedy = "; --column FIELD=NAME names a column" * self.vocabulary.sections
+            raise InputError(f"{self.source} has no header: {header.lack(top, self.vocabulary, self.mapping)}{remedy}")
+        return top
+
+    def _sheet(self, head: list[list[str]], top: header.Header, body: grid.Grid, delimiter: str) -> Sheet:
+        records, said = self._records(body, head[top.first : top.first + top.height], top)
+        above = [row for row in head[: top.first] if any(row)]
+        columns = {i: pd.arrays.ArrowExtensionArray(column.take(records)) for i, column in enumerate(body.columns[:-1])}
+        table = pd.DataFrame(columns, body.lines[records], copy=False).set_axis(top.names, axis=1)
+        context = _sections(above, {row: captions.read_caption(cells) for row, cells in said.items()}, records)
+        context["spilled"] = np.asarray(pc.not_equal(body.columns[-1], ""))[records]
+        layout = [f"header on line {top.first + 1}" + " and the next" * (top.height > 1)]
+        if said:
+            first = min(said)
+            text = ", ".join(filter(None, said[first]))
+            layout.append(f"{len(said)} captions or footers, such as line {body.lines[first]}, {text[:50]!r}")
+        title = captions.read_title(head[: top.first], delimiter or "\t")
+        first_kind = _first_kind([*above[-1:], *head[top.first : top.first + top.height - 1]])
+        return Sheet(
+            self.source, table, context.set_axis(table.index), title, delimiter, first_kind, tuple(layout), True
+        )
+
+    def _records(
+        self, body: grid.Grid, header_rows: list[list[str]], top: header.Header
+    ) -> tuple[NDArray[np.intp], dict[int, list[str]]]:
+        """The rows that hold data, and the captions among the rest. Empty rows and repeated headers are neither."""
+        filled = body.marked(lambda column: pc.not_equal(column, ""))
+        keep, said = filled > 0, {}
+        spellings = pa.array([cell for row in header_rows for cell in row if cell], pa.large_string())
+        named = body.marked(lambda column: pc.is_in(column, spellings))
+        for row in np.flatnonzero((named > 1) & (2 * named > filled)).tolist():
+            if not any(_trimmed(body.row(row)) == _trimmed(cells) for cells in header_rows):
+                raise InputError(f"{self.source}, line {body.lines[row]} starts a table with other columns; split them")
+            keep[row] = False
+        few = (filled == 1) | (filled < _CAPTION_SHARE * sum(map(bool, top.names)))
+        few &= np.logical_or(filled == 1, filled < np.median(filled[keep]) if keep.any() else False)
+        doubtful = keep & (few | (np.arange(keep.size) == np.flatnonzero(keep).max(initial=-1)))  # or a total
+        for row in np.flatnonzero(doubtful).tolist():
+            cells = body.row(row)
+            if captions.is_caption([cell for cell in cells if cell], few[row], self.vocabulary.sections):
+                keep[row], said[row] = False, cells
+        return np.flatnonzero(keep), said
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return list(itertools.dropwhile(lambda cell: not cell, reversed(cells)))
+
+
+def _sections(above: list[list[str]], said: dict[int, dict[str, str]], records: NDArray[np.intp]) -> pd.DataFrame:
+    """What the latest caption above each record said, field by field. The first captions may end the title."""
+    said = {row: fields for row, fields in said.items() if fields and row < records.max(initial=-1)}
+    by_expiry = any("expiry" in fields for fields in said.values())
+    for back, row in enumerate(reversed(above[-2:]), 1):
+        fields = captions.read_caption(row)
+        if by_expiry or captions.names_an_expiry(row):
+            said[-back] = fields
+        elif "kind" in fields:
+            said[-back] = {"kind": fields["kind"]}
+    changes = pd.DataFrame.from_dict(said, orient="index", dtype=object).sort_index().ffill()
+    return changes.reindex(records, method="ffill").add_prefix("section_") if said else pd.DataFrame(index=records)
