@@ -16,6 +16,7 @@ Stamps: TypeAlias = NDArray[np.datetime64]
 When: TypeAlias = dt.date | np.datetime64 | str
 
 _DAYS_A_YEAR = {"ACT/365F": 365.0, "ACT/365.25": 365.25, "ACT/360": 360.0}
+_NEW_YORK = "America/New_York"
 _ISO_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
 _COMPACT_DATE = re.compile(r"\s*((?:19|2[01])\d\d(?:0[1-9]|1[0-2])[0-3]\d)(?:\.0)?\s*")  # 20260213
 _FIRST_COMPACT_DATE = 19000101
@@ -32,7 +33,7 @@ def as_items(value: Any) -> NDArray[Any]:
 
 def _is_date(item: object) -> bool:
     if isinstance(item, float | int | np.number):
-        return bool(item >= _FIRST_COMPACT_DATE and _COMPACT_DATE.fullmatch(str(item)))  # type: ignore[operator]
+        return bool(item >= _FIRST_COMPACT_DATE and _COMPACT_DATE.fullmatch(str(item)))
     if isinstance(item, str):
         return bool(_ISO_DATE.match(item) or _COMPACT_DATE.fullmatch(item))
     return isinstance(item, dt.date | np.datetime64)
@@ -97,12 +98,14 @@ class Valuation(Frozen):
         open: str | dt.time = "09:30",
         close: str | dt.time = "16:00",
         day_count: str = "ACT/365F",
-        timezone: str = "America/New_York",
+        timezone: str = _NEW_YORK,
     ) -> None:
         if day_count not in _DAYS_A_YEAR:
             raise InputError(f"day_count must be one of {', '.join(_DAYS_A_YEAR)}, got {day_count!r}")
         self._set(time=time, open=open, close=close, day_count=day_count, timezone=timezone)
         _time_of_day("open", open)
+        if timezone != _NEW_YORK:
+            _zone(timezone)
         self._set(_now=self._moments("valuation", time, _time_of_day("close", close)))
         if self._now.ndim or np.isnat(self._now):
             raise InputError(f"valuation must be one date or timestamp, got {time!r}")
@@ -114,8 +117,16 @@ class Valuation(Frozen):
         hour = _time_of_day("open", self.open) if ex_dates else _time_of_day("close", self.close)
         return unwrap(self._in_years(self._moments("times", times, hour) - self._now))
 
+    @property
+    def _days_a_year(self) -> float:
+        return _DAYS_A_YEAR[self.day_count]
+
     def _in_years(self, span: Any) -> Floats:
-        return np.asarray(span / np.timedelta64(1, "D") / _DAYS_A_YEAR[self.day_count])
+        return np.asarray(span / np.timedelta64(1, "D") / self._days_a_year)
+
+    def _timed(self, stamps: Stamps, at: str | dt.time | None = None) -> Stamps:
+        """Bare dates take the time `at`, or else the close."""
+        return self._moments("times", stamps, _time_of_day("close", at or self.close))
 
     def _first_on_the_day(self, times: Any, events: Floats) -> Floats:
         """As `years`, but a bare date stands for the first of the sorted `events` up to that day's close, if any."""
@@ -133,10 +144,14 @@ class Valuation(Frozen):
     def _local(self, moment: dt.datetime | None) -> dt.datetime | None:
         if moment is None or moment.tzinfo is None or moment.time() == dt.time():
             return moment and moment.replace(tzinfo=None)
-        try:
-            return moment.astimezone(zoneinfo.ZoneInfo(self.timezone)).replace(tzinfo=None)
-        except (zoneinfo.ZoneInfoNotFoundError, ValueError):
-            raise InputError(f"timezone must be a name such as America/New_York, got {self.timezone!r}") from None
+        return moment.astimezone(_zone(self.timezone)).replace(tzinfo=None)
+
+
+def _zone(name: str) -> zoneinfo.ZoneInfo:
+    try:
+        return zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, TypeError, OSError):
+        raise InputError(f"timezone must be a name such as America/New_York, got {name!r}") from None
 
 
 def _time_of_day(field: str, value: str | dt.time) -> np.timedelta64:

@@ -1,0 +1,58 @@
+"""Contract conventions by root, from roots.csv and from the caller's table of the same columns."""
+
+import functools
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gitamer._errors import InputError
+from gitamer._format import FileFormat
+from gitamer._tables import cells, sheets
+from gitamer._tables.columns import Columns
+from gitamer._tables.vocabulary import Vocabulary
+
+_FIELDS = Vocabulary({field: field for field in ("root", "underlying", "style", "settlement", "note")}, {}, ("root",))
+_ADJUSTED = re.compile(r"([A-Z./]+)[1-9]")  # the OCC adds a digit when a corporate action changes the deliverable
+_INDEX_MARKS = "^$._"  # as vendors mark an index: ^SPX, $SPX, .SPX, _SPX
+
+
+class Convention(NamedTuple):
+    underlying: str
+    style: str = ""
+    settlement: str = ""  # "open" or "close"
+    note: str = ""  # why it cannot be priced as an option on the spot
+
+
+class Roots(dict[str, Convention]):
+    def of_name(self, name: str) -> Convention:
+        """For the name of an underlying, which need not be a root."""
+        name = name.upper()
+        return self.get(name.lstrip(_INDEX_MARKS).removesuffix(".X").removesuffix(" INDEX"), Convention(name))
+
+    def of_root(self, root: str) -> Convention:
+        if root.upper() not in self and (adjusted := _ADJUSTED.fullmatch(root.upper())):
+            note = f"{root} is an adjusted root, which delivers something other than 100 shares; --roots can define it"
+            return self.of_name(adjusted[1])._replace(note=note)
+        return self.of_name(root)
+
+
+def read_roots(extra: Any, spelling: FileFormat) -> Roots:
+    return Roots(_built_in() | ({} if extra is None else _read(extra, spelling)))
+
+
+@functools.cache
+def _built_in() -> Roots:
+    return _read(Path(__file__).with_name("roots.csv"), FileFormat())
+
+
+def _read(source: Any, spelling: FileFormat) -> Roots:
+    columns = Columns(sheets.read(source, "roots", _FIELDS, spelling), _FIELDS, spelling)
+    columns.require("root")
+    names = [name.upper() for name in columns.texts("root")]
+    owners = [owner.upper() or name for owner, name in zip(columns.texts("underlying"), names, strict=True)]
+    terms = (columns.labels(field, cells.LABELS[field]) for field in ("style", "settlement"))
+    roots = Roots(zip(names, map(Convention, owners, *terms, columns.texts("note")), strict=True))
+    columns.refuse_notes()
+    if "" in roots or len(roots) < len(names):
+        raise InputError(f"{columns.sheet.source} must name each root once, and a root in every row")
+    return roots
