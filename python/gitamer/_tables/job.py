@@ -1,0 +1,92 @@
+"""What the caller asked for, checked and read once for a whole table."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gitamer._curve import Curve
+from gitamer._dates import Valuation, is_dated
+from gitamer._errors import InputError
+from gitamer._format import FileFormat
+from gitamer._numbers import as_float, warn_of_percentages
+from gitamer._settings import Settings
+from gitamer._tables import cells, units
+from gitamer._tables.dividends import DividendTable, read_dividends
+from gitamer._tables.rates import Rates, read_rate
+from gitamer._tables.roots import Roots, read_roots
+
+IMPLIED = "implied"
+_ANY_DAY = "2000-01-01"  # holds the conventions until a row gives the time
+# So that a row's result does not depend on which rows are in its partition.
+_ALONE = Settings(share_solves=False)
+
+
+class Job(NamedTuple):
+    reads: frozenset[str]  # the numbers that come from the table
+    spelling: FileFormat
+    conventions: Valuation  # its time counts only if `valuation_given`
+    valuation_given: bool
+    roots: Roots
+    kind: str | None
+    style: str | None
+    expiry: np.datetime64 | None
+    spot: float | str | None
+    rate: Rates | Curve | float | None
+    dividend_yield: float | None
+    dividends: DividendTable
+    project_dividends: bool
+    imply_borrow: bool
+    tol: float
+    threads: int | None
+    progress: bool
+
+    def has_dates(self) -> bool:
+        """Whether the dividends or the rates need a valuation time."""
+        lists = (pairs for each in self.dividends.schedules.values() for pairs in (each.cash, each.proportional))
+        if any(pairs and isinstance(pairs[0][0], str) for pairs in lists):
+            return True
+        if isinstance(self.rate, Rates):
+            return self.rate.days is not None or is_dated(self.rate.times)
+        return isinstance(self.rate, Curve) and self.rate._form == "dated"
+
+    def controls(self) -> dict[str, Any]:
+        return {"tol": self.tol, "threads": self.threads, "errors": "nan", "settings": _ALONE}
+
+
+def make_job(reads: tuple[str, ...], given: dict[str, Any], conventions: dict[str, Any]) -> Job:
+    """`given` holds the arguments of `analyze_chain`, less the table."""
+    spelling = given.pop("file_format") or FileFormat()
+    units.check(spelling.units or {})
+    valuation = given.pop("valuation")
+    time = _ANY_DAY if valuation is None else _date("valuation", valuation, spelling)
+    now = (time if isinstance(time, Valuation) else Valuation(time)).replace(**conventions)
+    if given["expiry"] is not None:
+        given["expiry"] = now._moments("expiry", _date("expiry", given["expiry"], spelling), np.timedelta64(0, "s"))
+    for field in ("kind", "style"):
+        if (label := given[field]) is not None:
+            given[field] = cells.LABELS[field].get(str(label).lower())
+            if not given[field]:
+                raise InputError(
+                    f"{field} must be {' or '.join(sorted({*cells.LABELS[field].values()}))}, got {label!r}"
+                )
+    if isinstance(given["spot"], str) and given["spot"] == IMPLIED:
+        if "bid" not in reads:
+            raise InputError("the spot can be implied only from a chain's quotes; give --spot a number")
+    elif given["spot"] is not None:
+        given["spot"] = as_float("spot", given["spot"])
+    if given["dividend_yield"] is not None:
+        given["dividend_yield"] = as_float("dividend_yield", given["dividend_yield"])
+        warn_of_percentages("dividend_yield", given["dividend_yield"])
+    given["roots"] = read_roots(given["roots"], FileFormat(encoding=spelling.encoding))
+    given["rate"] = read_rate(given["rate"], spelling, now)
+    given["dividends"] = read_dividends(given["dividends"], spelling, now, given["roots"])
+    lacking = (field for field in ("spot", "rate", "dividend_yield") if given[field] is None)
+    return Job(frozenset({*reads, *lacking}), spelling, now, valuation is not None, **given)
+
+
+def _date(field: str, value: Any, spelling: FileFormat) -> Any:
+    try:
+        return cells.date(value.strip(), spelling.date_order) if isinstance(value, str) else value
+    except ValueError as error:
+        reason = error if isinstance(error, InputError) else f"must be a date such as 2025-01-02, got {value!r}"
+        raise InputError(f"{field} {reason}") from None
