@@ -1,0 +1,96 @@
+"""A finished table as the bytes of a file, in the format that its name asks for."""
+
+import gzip
+import io
+import mimetypes
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gitamer._errors import InputError
+from gitamer._extras import require_extra
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_DIGITS = "%.10g"  # of our own numbers: beyond the finest tolerance
+_EXCEL_ROWS, _EXCEL_WHOLE = 2**20 - 1, 10**15  # below a header; Excel keeps 15 digits
+_WORKBOOK_VERSION = "1"
+# Formats that we do not write, beside those that `mimetypes` knows.
+_OTHER_FORMATS = (
+    ".jsonl .ndjson .feather .arrow .ipc .orc .avro .h5 .hdf5 .pkl .pickle .db .sqlite .zst .ods .xlsm .xlsb"
+)
+
+
+def to_csv(table: pd.DataFrame, delimiter: str = ",") -> bytes:
+    """UTF-8. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def defuse(cell: Any) -> Any:
+        if isinstance(cell, str) and _FORMULA.match(cell) and not re.fullmatch(r"[+-]?[\d.,]+", cell):
+            return f"'{cell}"
+        return cell
+
+    def safe(column: "pd.Series[Any]", kept: bool) -> "pd.Series[Any]":
+        if column.dtype.kind == "f" and kept:  # with all their digits
+            return column.astype(object).map(lambda x: str(x).removesuffix(".0"), na_action="ignore")
+        return column if column.dtype.kind in "fiubM" else column.map(defuse)
+
+    ours = list(table.columns).index("underlying")
+    columns = {defuse(name): safe(column, i < ours) for i, (name, column) in enumerate(table.items())}
+    return pd.DataFrame(columns).to_csv(sep=delimiter, index=False, float_format=_DIGITS, lineterminator="\n").encode()
+
+
+def _to_parquet(table: pd.DataFrame) -> bytes:
+    return table.to_parquet(index=False)
+
+
+def _to_workbook(table: pd.DataFrame) -> bytes:
+    if len(table) > _EXCEL_ROWS:
+        raise InputError(f"a workbook holds at most {_EXCEL_ROWS:,} rows, not {len(table):,}; write CSV or Parquet")
+    openpyxl = require_extra("openpyxl", "tables")
+    book = openpyxl.Workbook(write_only=True)
+    book.properties.version = _WORKBOOK_VERSION
+    sheet = book.create_sheet("gitamer")
+
+    def cell(value: Any) -> Any:
+        if pd.isna(value) is True or (isinstance(value, str) and not value):
+            return None
+        if (isinstance(value, float) and abs(value) < float("inf")) or (
+            isinstance(value, int) and abs(value) < _EXCEL_WHOLE
+        ):
+            return value
+        text = openpyxl.cell.cell.ILLEGAL_CHARACTERS_RE.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
+        written = openpyxl.cell.WriteOnlyCell(sheet, text)
+        written.data_type = "s"  # never a formula
+        return written
+
+    for row in (tuple(table.columns), *table.astype(object).itertuples(index=False)):
+        sheet.append([cell(value) for value in row])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+_WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {
+    ".tsv": partial(to_csv, delimiter="\t"),
+    ".parquet": _to_parquet,
+    ".pq": _to_parquet,
+    ".xlsx": _to_workbook,
+}
+
+
+def writer_for(path: Path) -> Callable[[pd.DataFrame], bytes]:
+    """A suffix that names no format gets CSV."""
+    suffix = path.suffix.lower()
+    if suffix == ".gz":
+        inner = writer_for(path.with_suffix(""))
+        return lambda table: gzip.compress(inner(table), mtime=0)
+    if suffix in _WRITERS:
+        return _WRITERS[suffix]
+    known = mimetypes.MimeTypes()  # Python's own list, the same on every machine
+    kind = known.types_map[True].get(suffix, "text/plain")
+    if kind not in ("text/plain", "text/csv") or suffix in (*known.encodings_map, *_OTHER_FORMATS.split()):
+        raise InputError(f"cannot write {path}: the formats are .csv, .tsv, .parquet and .xlsx, or any of them as .gz")
+    return to_csv
