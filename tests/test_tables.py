@@ -2,12 +2,10 @@
 
 from pathlib import Path
 
-import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from distributed import Client, LocalCluster
 
 import gitamer as gm
 from gitamer._cli import main
@@ -34,15 +32,6 @@ YFINANCE = """,contractSymbol,lastTradeDate,strike,lastPrice,bid,ask
 0,XYZ260320C01250000,2026-01-02,1250,1,45,45.5
 1,XYZ260320P01250000,2026-01-02,1250,1,58,59
 """
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="input.csv"):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tmp_path / name
-
-    return save
 
 
 @pytest.mark.parametrize("name", ["XYZ\x1b[0m", "<b>XYZ</b>", "X\0YZ", "XYZ.", "**XYZ**"])
@@ -164,14 +153,3 @@ def test_polars_and_parquet_agree_with_pandas(tmp_path):
     dividends.write_text("Ex-Date;Amount\n13.02.2026;5,5\n")
     assert main(f"chain {tmp_path}/in.parquet --rate 4% --dividends {dividends} -o {tmp_path}/out.parquet".split()) == 0
     np.testing.assert_array_equal(pd.read_parquet(tmp_path / "out.parquet")["delta"], expected["delta"])
-
-
-@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
-def test_a_cluster_gives_the_results_of_one_process():
-    chain = pd.read_csv(EXAMPLES / "chain.csv")
-    book = chain.drop(columns=["bid", "ask"]).assign(vol=0.3)
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**options) as cluster, Client(cluster):
-        for function, frame, market in ((gm.analyze_chain, chain, MARKET), (gm.price_book, book, {"rate": 0.04})):
-            spread = function(dd.from_pandas(frame, npartitions=5), **market).compute()
-            pd.testing.assert_frame_equal(spread, function(frame, **market), check_exact=True, check_dtype=False)

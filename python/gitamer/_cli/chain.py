@@ -10,7 +10,7 @@ from gitamer._extras import require_extra
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, help="CSV or Parquet: from Cboe, iVolatility or yfinance, or see --column")
+    parser.add_argument("file", type=Path, help="quotes as a vendor gives them: CSV, Parquet or .xlsx, also packed")
     contract.add_market_flags(parser)
     parser.add_argument(
         "--imply-borrow", action="store_true", help="fit each expiry's yield so that puts and calls agree"
@@ -29,6 +29,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def run(flags: argparse.Namespace) -> int:
     if flags.plot:
         check_writable(flags.plot, flags.file, flags.dividends, flags.rate)
+        if flags.plot.suffix.lower() != ".png":
+            raise gm.InputError(f"--plot must end in .png, got {flags.plot}")
         require_extra("matplotlib", "plot")
     result = gm.analyze_chain(flags.file, imply_borrow=flags.imply_borrow, **table.arguments(flags))
     code = table.report(result, flags.output)

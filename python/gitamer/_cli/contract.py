@@ -1,6 +1,7 @@
 """The flags that describe one contract and its market."""
 
 import argparse
+import re
 from pathlib import Path
 
 import gitamer as gm
@@ -36,22 +37,29 @@ def _term(text: str) -> float | gm.Curve:
 
 
 def _rate(text: str) -> float | gm.Curve | Path:
-    return Path(text) if Path(text).is_file() or text.lower().endswith((".csv", ".parquet")) else _term(text)
+    return Path(text) if Path(text).is_file() or re.search(r"\.[a-z]{2,}$", text.lower()) else _term(text)
+
+
+def _spot(text: str) -> float | str:
+    try:
+        return text if text == "implied" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number, or 'implied', got {text!r}") from None
 
 
 def add_market_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--spot", type=float)
-    add("--rate", type=_rate, help=f"continuously compounded: {_CURVE}; with a file, also a file of zero rates")
+    add("--spot", type=_spot, help="a number; for a chain, 'implied' takes it from put-call parity")
+    add("--rate", type=_rate, help=f"continuously compounded: {_CURVE}; with a file, also a file of rates")
     add("--dividend-yield", type=_term, help=f"{_CURVE}; default: 0")
+    add("--kind", type=str.lower, choices=["put", "call"], help="with a file, for the rows that lack it")
+    add("--style", type=str.lower, choices=["american", "european"], help="default: the file's, else american")
     add("--tol", type=float, default=DEFAULT_TOL, help="price error allowed, over the strike; default: %(default)g")
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_market_flags(parser)
     add = parser.add_argument_group("for one contract").add_argument
-    add("--kind", type=str.lower, choices=["put", "call"])
-    add("--style", type=str.lower, choices=["american", "european"], help="default: american")
     add("--strike", type=float)
     add("--maturity", type=float, help="in years")
     add("--vol", type=_term, help=_CURVE)
@@ -68,6 +76,8 @@ def refuse(flags: argparse.Namespace, names: tuple[str, ...], reason: str) -> No
 def read(flags: argparse.Namespace) -> tuple[gm.Option, gm.Model]:
     if missing := [f"--{name}" for name in _REQUIRED if getattr(flags, name) is None]:
         raise gm.InputError(f"one contract needs {', '.join(missing)}")
+    if isinstance(flags.spot, str):
+        raise gm.InputError("--spot must be a number for one contract")
     if isinstance(flags.rate, Path):
         raise gm.InputError("--rate must be a fraction or TIME:VALUE pairs for one contract")
     model = gm.Model(

@@ -10,7 +10,7 @@ from gitamer._cli import contract, table
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, nargs="?", help="CSV or Parquet, with kind, strike, expiry, spot and vol")
+    parser.add_argument("file", type=Path, nargs="?", help="a table with kind, strike, expiry, spot and vol")
     contract.add_flags(parser)
     parser.add_argument("--greeks", action="store_true", help="also the Greeks and the early-exercise premium")
     parser.add_argument("--estimate-error", action="store_true", help="also an estimate of the price's error")
@@ -20,16 +20,13 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def run(flags: argparse.Namespace) -> int:
     if flags.file:
-        contract.refuse(
-            flags,
-            ("kind", "style", "strike", "maturity", "vol", "cash", "proportional", "json"),
-            "is for one contract, not a file",
-        )
+        only_one = ("strike", "maturity", "vol", "cash", "proportional", "json")
+        contract.refuse(flags, only_one, "is for one contract, not a file")
         book = gm.price_book(
             flags.file, greeks=flags.greeks, estimate_error=flags.estimate_error, **table.arguments(flags)
         )
         return table.report(book, flags.output)
-    contract.refuse(flags, ("output", "dividends", "valuation", "column"), "needs a file to price")
+    contract.refuse(flags, table.NEED_A_FILE, "needs a file to price")
     result = gm.price(*contract.read(flags), tol=flags.tol, greeks=flags.greeks, estimate_error=flags.estimate_error)
     if flags.json:
         fields = {name: value if math.isfinite(value) else None for name, value in result.to_dict().items()}

@@ -10,6 +10,7 @@ from gitamer._cli.output import check_writable, write_whole
 
 _FAILURES = ("TOLERANCE_NOT_MET", "INVALID_INPUT", "BEYOND_LIMITS")
 _NOTES_SHOWN = 3
+NEED_A_FILE = ("output", "dividends", "valuation", "column", "unit", "expiry", "roots", "sheet", "project_dividends")
 
 
 def _mapping(text: str) -> tuple[str, str]:
@@ -21,12 +22,30 @@ def _mapping(text: str) -> tuple[str, str]:
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("with a file").add_argument
-    add("-o", "--output", type=Path, help="a CSV or .parquet file; default: CSV on standard output")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        help="a .csv, .tsv, .parquet or .xlsx file, or .gz; default: CSV on standard output",
+    )
     add("--dividends", type=Path, metavar="FILE", help="columns: date, amount or proportion, and underlying if several")
+    add("--project-dividends", action="store_true", help="continue their last amount and rhythm to the last expiry")
     add("--valuation", metavar="TIME", help="a date or timestamp; default: the file's")
-    add("--open", default="09:30", help="the time of a bare ex-date; default: %(default)s")
+    add("--expiry", metavar="DATE", help="for the rows that lack it")
+    add("--roots", type=Path, metavar="FILE", help="more conventions; columns: root, underlying, style, settlement")
+    add("--timezone", default="America/New_York", help="the exchange's, and a bare time's; default: %(default)s")
+    add("--open", default="09:30", help="the time of a bare ex-date or morning expiry; default: %(default)s")
     add("--close", default="16:00", help="the time of any other bare date; default: %(default)s")
     add("--column", type=_mapping, action="append", default=[], metavar="FIELD=NAME", help="names an unusual column")
+    add(
+        "--unit",
+        type=_mapping,
+        action="append",
+        default=[],
+        metavar="FIELD=UNIT",
+        help="such as vol=%% or maturity=days",
+    )
+    add("--sheet", metavar="NAME", help="in a workbook or zip archive that holds several")
     add("--date-order", choices=["mdy", "dmy"], help="for dates such as 03/04/2025")
     add("--decimal", choices=[".", ","], metavar="MARK", help="for numbers such as 1,234")
     add("--encoding", help="for a file that is neither Unicode nor Windows-1252")
@@ -34,26 +53,48 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def arguments(flags: argparse.Namespace) -> dict[str, Any]:
-    check_writable(flags.output, flags.file, flags.dividends, flags.rate)
+    from gitamer._tables.writing import writer_for
+
+    check_writable(flags.output, flags.file, flags.dividends, flags.rate, flags.roots)
+    if flags.output:
+        writer_for(flags.output)  # fails before the work
     if isinstance(flags.dividend_yield, gm.Curve):
         raise gm.InputError("--dividend-yield must be one number with a file")
-    spelling = gm.FileFormat(
-        columns=dict(flags.column), date_order=flags.date_order, decimal=flags.decimal, encoding=flags.encoding
+    settled = {name: getattr(flags, name) for name in ("date_order", "decimal", "encoding", "sheet")}
+    spelling = gm.FileFormat(columns=dict(flags.column), units=dict(flags.unit), **settled)
+    names: tuple[str, ...] = (
+        "rate",
+        "dividends",
+        "valuation",
+        "spot",
+        "dividend_yield",
+        "tol",
+        "threads",
+        "open",
+        "close",
     )
-    names = ("rate", "dividends", "valuation", "spot", "dividend_yield", "tol", "threads", "open", "close")
+    names += ("timezone", "kind", "style", "expiry", "project_dividends", "roots")
     return {name: getattr(flags, name) for name in names} | {"file_format": spelling, "progress": True}
 
 
 def report(table: Any, output: Path | None) -> int:
-    """Writes the table and a summary. The exit code is 1 if a row could not be read or priced."""
-    from gitamer._tables import files
+    """Writes the table, what was assumed and a summary. The exit code is 1 if a row could not be read or priced."""
+    from gitamer._tables import writing
 
     if output:
-        write_whole(output, files.to_bytes(table, output))
+        write_whole(output, writing.writer_for(output)(table))
     else:
-        sys.stdout.buffer.write(files.to_csv(table).encode())  # UTF-8 whatever the locale, as in a file
+        sys.stdout.buffer.write(writing.to_csv(table))  # UTF-8 whatever the locale, as in a file
+    for topic, words in table.attrs.items():
+        print(f"{topic + ':':11}{_printable(words)}", file=sys.stderr)
     counts = table["status"].value_counts()
     print(f"{len(table)} contracts:", ", ".join(f"{count} {name}" for name, count in counts.items()), file=sys.stderr)
-    for row, note in table["note"][table["note"] != ""].head(_NOTES_SHOWN).items():
-        print(f"  contract {row + 1}: {note}", file=sys.stderr)
+    noted = table[table["note"] != ""].sort_values("status", key=lambda status: ~status.isin(_FAILURES), kind="stable")
+    for row, note in noted["note"].head(_NOTES_SHOWN).items():
+        print(f"  contract {row + 1}: {_printable(note)}", file=sys.stderr)
     return int(counts.index.isin(_FAILURES).any())
+
+
+def _printable(text: str) -> str:
+    """A file's text must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)

@@ -1,5 +1,6 @@
 """Numbers, dates and labels as people spell them. Each parser raises ValueError for a cell that it cannot read."""
 
+import contextlib
 import datetime as dt
 import math
 import re
@@ -11,16 +12,48 @@ import pandas as pd
 from dateutil import parser, tz
 
 from gitamer._errors import InputError
+from gitamer._tables import units
 
-_BLANKS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none"}
-_KINDS = {"c": "call", "call": "call", "calls": "call", "p": "put", "put": "put", "puts": "put"}
-_STYLES = {"a": "american", "american": "american", "e": "european", "european": "european"}
-_OCC = re.compile(r"(?:O:|\.)?([A-Z][A-Z0-9./]{0,5}?)\s*(\d{6})([CP])(\d{8})")
+FIRST_YEAR = 1973  # of listed options; a year of two digits is within the century from then
+BLANKS = (
+    "",
+    "-",
+    "--",
+    "---",
+    ".",
+    "\u2013",
+    "\u2014",
+    "<empty>",
+    "na",
+    "n/a",
+    "#n/a",
+    "#n/a n/a",
+    "nan",
+    "nat",
+    "null",
+    "none",
+)
+
+
+def _labels(**spellings: str) -> dict[str, str]:
+    return {spelling: label for label, others in spellings.items() for spelling in (label, *others.split())}
+
+
+LABELS = {
+    "kind": _labels(call="c calls ce", put="p puts pe"),
+    "style": _labels(american="a am amer", european="e eu euro"),
+    "settlement": _labels(open="am 1 true", close="pm 0 false weeklys quarterlys"),
+}
+MAY_BE_THOUSANDS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)\b")
-_MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_OWN_UNIT = re.compile(r"(?i)%|bps?$|¢|cents$")
 _EXCEL_EPOCH, _EXCEL_DAYS = dt.datetime(1899, 12, 30), range(20_000, 80_000)  # 1954 to 2119
+_UNIX_TIME = re.compile(r"([12]\d{9})(\d{3}){0,3}")  # 2001 to 2065, in seconds down to nanoseconds
 _TENOR_YEARS = {"d": 1 / 365, "w": 7 / 365, "m": 1 / 12, "y": 1.0}
 _US_ZONES = {"E": "America/New_York", "C": "America/Chicago", "M": "America/Denver", "P": "America/Los_Angeles"}
+_ZONES = {f"{letter}{season}T": name for letter, name in _US_ZONES.items() for season in ("S", "D", "")}
+_OFFSET_HOURS = {"BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "IST": 5.5, "HKT": 8, "SGT": 8, "JST": 9, "KST": 9}
+_OFFSET_HOURS |= {"AEST": 10, "AEDT": 11}
 
 
 class AmbiguousCellError(InputError):
@@ -29,60 +62,66 @@ class AmbiguousCellError(InputError):
 
 def text_of(cell: Any) -> str:
     """Empty for a blank."""
-    if pd.isna(cell):
+    if pd.isna(cell) is True:
         return ""
+    if isinstance(cell, float) and cell.is_integer():  # a column of whole numbers with a gap
+        return str(int(cell))
     text = unicodedata.normalize("NFKC", str(cell)).replace("\u2212", "-").strip().removeprefix("'")
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text
-    return "" if text.lower() in _BLANKS else text
+    return "" if text.lower() in BLANKS else text
 
 
 def _digits(text: str) -> str:
-    return re.sub(r"^\((.*)\)$", r"-\1", re.sub(r"(?i)[\s$€£%'\u2019]|usd", "", text))
+    return re.sub(r"^\((.*)\)$", r"-\1", re.sub(r"(?i)[\s$€£¥₹'\u2019]|usd", "", _OWN_UNIT.sub("", text)))
 
 
-def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The one mark that the cells prove, if they do."""
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The marks that the cells prove."""
     marks = set()
     for digits in map(_digits, texts):
-        if (
-            last := re.fullmatch(r"[+-]?[\d.,]*([.,])\d+(?:[eE][+-]?\d+)?", digits)
-        ) and not _MAY_BE_THOUSANDS.fullmatch(digits):
-            marks |= {last[1]} if digits.count(last[1]) == 1 else set()
-    return marks.pop() if len(marks) == 1 else None
+        last = re.fullmatch(r"[+-]?[\d.,]*([.,])\d+(?:[eE][+-]?\d+)?", digits)
+        if last and digits.count(last[1]) == 1 and not re.fullmatch(MAY_BE_THOUSANDS, digits):
+            marks.add(last[1])
+    return marks
 
 
-def number(text: str, decimal: str | None) -> float:
+def number(text: str, decimal: str | None, per_one: float = 1) -> float:
+    """`per_one` is that of the column's unit. A cell's own unit comes first."""
     digits = _digits(text)
-    if decimal is None and _MAY_BE_THOUSANDS.fullmatch(digits):
+    if decimal is None and re.fullmatch(MAY_BE_THOUSANDS, digits):
         raise AmbiguousCellError(
             f"{text!r} may hold a decimal mark or a thousands separator; give --decimal . or --decimal ,"
         )
-    mark = decimal or decimal_mark([text]) or "."
+    mark = decimal or next(iter(decimal_marks([text])), ".")
     group = "," if mark == "." else "."
-    if "_" in digits or (
-        group in digits and not re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{mark}\d*)?", digits)
-    ):
+    grouped = rf"[+-]?[1-9](\d{{0,2}}(\{group}\d{{3}})*|\d?(\{group}\d\d)+)\{group}\d{{3}}(\{mark}\d*)?"  # or in lakhs
+    if "_" in digits or (group in digits and not re.fullmatch(grouped, digits)):
         raise ValueError(text)
-    return float(digits.replace(group, "").replace(mark, ".")) / (100 if "%" in text else 1)
+    unit = (own := _OWN_UNIT.search(text)) and units.named(own[0])
+    return float(digits.replace(group, "").replace(mark, ".")) / (unit.per_one if unit else per_one)
 
 
-def years(text: str, decimal: str | None) -> float:
-    """A number of years, or a tenor such as 3M."""
-    if tenor := re.fullmatch(r"([\d.,]+)\s*([dwmy])[a-z]*", text.lower()):
+def years(text: str, decimal: str | None, per_one: float = 1) -> float:
+    """A length of time in the column's unit, or a tenor such as 3M."""
+    if tenor := re.fullmatch(r"([\d.,]+)\s*(?!min)([dwmy])[a-z]*", text.lower()):
         return number(tenor[1], decimal) * _TENOR_YEARS[tenor[2]]
-    return number(text, decimal)
+    return _TENOR_YEARS["d"] if text.lower() in ("on", "o/n", "overnight") else number(text, decimal, per_one)
 
 
-def date_order(texts: Iterable[str]) -> str | None:
-    """ "mdy" or "dmy", if a day above 12 proves just one of them."""
+def date_orders(texts: Iterable[str]) -> set[str]:
+    """Those of "mdy" and "dmy" that a day above 12 proves."""
     found = [match for text in texts if (match := _NUMERIC_DATE.match(text))]
-    orders = {order for match in found for order, day in (("dmy", match[1]), ("mdy", match[3])) if int(day) > 12}
-    return orders.pop() if len(orders) == 1 else None
+    return {order for match in found for order, day in (("dmy", match[1]), ("mdy", match[3])) if int(day) > 12}
 
 
 def date(text: str, order: str | None) -> dt.datetime:
+    if re.match(r"\d{4}-\d\d-\d\d|\d{8}$", text):
+        with contextlib.suppress(ValueError):
+            return dt.datetime.fromisoformat(text)
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and math.floor(float(text)) in _EXCEL_DAYS:
         return _EXCEL_EPOCH + dt.timedelta(seconds=round(float(text) * 86400))
+    if unix := _UNIX_TIME.fullmatch(text):
+        return dt.datetime.fromtimestamp(int(unix[1]), dt.UTC)
     if numeric := _NUMERIC_DATE.match(text):
         first, mark, second, year = numeric.groups()
         if order is None and mark != "." and int(first) != int(second):
@@ -90,12 +129,19 @@ def date(text: str, order: str | None) -> dt.datetime:
                 f"{text!r} may put the month or the day first; give --date-order mdy or --date-order dmy"
             )
         month, day = (first, second) if order == "mdy" else (second, first)
-        text = f"{year if len(year) == 4 else '20' + year}-{month:0>2}-{day:0>2}{text[numeric.end() :]}"
-    zones = {f"{letter}{season}T": tz.gettz(name) for letter, name in _US_ZONES.items() for season in ("S", "D", "")}
+        full_year = year if len(year) == 4 else FIRST_YEAR + (int(year) - FIRST_YEAR) % 100
+        text = f"{full_year}-{month:0>2}-{day:0>2}{text[numeric.end() :]}"
+    return _in_words(text)
+
+
+def _in_words(text: str) -> dt.datetime:
+    # dateutil takes GMT-5 as POSIX does, five hours east. People mean five hours west.
+    text = re.sub(r"(?:GMT|UTC) ?([+-])(\d\d?):?(\d\d)?$", lambda m: f"{m[1]}{m[2]:0>2}:{m[3] or '00'}", text)
+    text = re.sub(r"(?<=\d) @ | \((?:[wmqWMQ]|Weeklys?)\)$", " ", text)
     # A part that the text lacks is taken from the default, so two defaults expose it.
     try:
         one, other = (
-            parser.parse(text, default=dt.datetime(*day), tzinfos=zones) for day in ((2000, 1, 1), (2004, 3, 2))
+            parser.parse(text, default=dt.datetime(*day), tzinfos=_zone) for day in ((2000, 1, 1), (2004, 3, 2))
         )
     except OverflowError:
         raise ValueError(text) from None
@@ -104,17 +150,12 @@ def date(text: str, order: str | None) -> dt.datetime:
     return one
 
 
-def label(text: str, field: str) -> str:
-    if found := (_KINDS if field == "kind" else _STYLES).get(text.lower()):
-        return found
-    raise ValueError(text)
-
-
-def occ(text: str) -> tuple[str, dt.datetime, str, float] | None:
-    """The root, expiry, kind and strike in an option symbol."""
-    if not (parts := _OCC.fullmatch(text.upper())):
-        return None
-    try:
-        return parts[1], dt.datetime.strptime(f"20{parts[2]}", "%Y%m%d"), _KINDS[parts[3].lower()], int(parts[4]) / 1000
-    except ValueError:
-        return None
+def _zone(name: str | None, offset: int | None) -> dt.tzinfo | None:
+    """An unknown zone is an error, since dropping it would move the time."""
+    if offset is not None:
+        return dt.timezone(dt.timedelta(seconds=offset))
+    if name in _OFFSET_HOURS:
+        return dt.timezone(dt.timedelta(hours=_OFFSET_HOURS[name]))
+    if name and name not in _ZONES:
+        raise ValueError(name)
+    return tz.gettz(_ZONES[name]) if name else None

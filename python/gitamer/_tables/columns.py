@@ -1,98 +1,220 @@
 """The typed columns of one sheet, with a note on each row that has an unreadable cell."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+import datetime as dt
+import re
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from gitamer._dates import Stamps, Valuation
 from gitamer._errors import InputError
 from gitamer._format import FileFormat
 from gitamer._numbers import Floats
-from gitamer._tables import cells, names
-from gitamer._tables.files import Sheet
+from gitamer._tables import cells, names, units
+from gitamer._tables.sheets import Sheet
+from gitamer._tables.vocabulary import Vocabulary
 
-_DATES = ("expiry", "valuation", "date", "maturity", "time")
-_TEXTS = ("symbol", "underlying", "kind", "style", "expiry", "valuation", "date")
+Texts = NDArray[np.object_]
+
+NO_TIME = np.datetime64("NaT", "us")
+_DATES = ("expiry", "valuation", "date", "as_of", "maturity", "time", "section_expiry")
+_FLAG_NAMES = {"days": "maturity", "par": "rate", "spot_bid": "spot", "spot_ask": "spot"}  # as --unit knows them
+_TIDY = r"^-?[A-Za-z0-9]([ -~]*[A-Za-z0-9])?$"  # text that cells.text_of leaves as it is, unless it means a blank
+_PLAIN_NUMBER = r"^[+-]?[0-9]+(%s[0-9]+)?$"  # with a decimal mark; Arrow reads these all at once
+
+
+class Distinct(NamedTuple):
+    """A column's distinct texts, so that each is parsed once. The last is blank."""
+
+    codes: NDArray[np.intp]
+    texts: Texts
+    strings: Any  # the same for Arrow
+
+    @classmethod
+    def of(cls, column: "pd.Series[Any]") -> "Distinct":
+        codes, values = pd.factorize(column)
+        texts, untidy = np.append(np.asarray(values.astype(object)), ""), np.ones(len(values), bool)
+        if len(values) and values.inferred_type == "string":
+            strings = pa.array(values, pa.large_string())
+            blank = np.asarray(pc.is_in(pc.ascii_lower(strings), pa.array(cells.BLANKS, pa.large_string())))
+            untidy = blank | ~np.asarray(pc.match_substring_regex(strings, _TIDY))
+        texts[:-1][untidy] = [cells.text_of(value) for value in texts[:-1][untidy]]
+        return cls(codes, texts, pa.array(texts, pa.large_string()))
+
+    def matching(self, pattern: str) -> NDArray[np.bool_]:
+        return np.asarray(pc.match_substring_regex(self.strings, pattern))
 
 
 class Columns:
-    def __init__(self, sheet: Sheet, aliases: names.Aliases, mapping: Mapping[str, str], spelling: FileFormat) -> None:
-        self.sheet = sheet
-        self.places = names.match([str(name) for name in sheet.cells.columns], aliases, mapping)
-        self.size = len(sheet.cells)
+    """Call `settle` before reading numbers or dates."""
+
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary, spelling: FileFormat) -> None:
+        self.sheet, self.spelling, self.size = sheet, spelling, len(sheet.cells)
+        self.header = [str(name) for name in sheet.cells.columns]
+        self.vendor = names.vendor_of(self.header, vocabulary)
+        self.places = names.match(self.header, vocabulary, spelling.columns)
         self.notes = np.full(self.size, "", object)
-        self.notes[np.broadcast_to(np.array(sheet.spilled, bool), self.size)] = "the row has more cells than the header"
-        typed = {field for field in self.places if self._column(field).dtype.kind in "fiuM"}
-        spelled = {
-            field: [cells.text_of(cell) for cell in self._column(field).unique()]
-            for field in self.places.keys() - typed
-        }
-        proven = cells.decimal_mark(text for field, texts in spelled.items() if field not in _TEXTS for text in texts)
-        # Only the locales with a decimal comma save with another delimiter.
-        self.decimal = proven or spelling.decimal or ("." if sheet.delimiter in (",", "") else None)
-        self._order = (
-            cells.date_order(text for field in _DATES for text in spelled.get(field, ())) or spelling.date_order
-        )
+        self.note(sheet.context.get("spilled", False), "the row has more cells than the header")
+        self.used: dict[str, str] = {}  # each field that was read: its column and unit, in words
+        self.doubts: list[str] = []  # to be warned of, once for a whole table
+        self._distinct: dict[object, Distinct] = {}
 
     def __contains__(self, field: str) -> bool:
-        return field in self.places
+        return field in self.places or field in self.sheet.context
+
+    def name(self, field: str) -> str:
+        return self.header[self.places[field]] if field in self.places else ""
 
     def _column(self, field: str) -> "pd.Series[Any]":
-        return self.sheet.cells.iloc[:, self.places[field]]
+        return self.sheet.cells.iloc[:, self.places[field]] if field in self.places else self.sheet.context[field]
+
+    def _is_numeric(self, field: str) -> bool:
+        return field in self and self._column(field).dtype.kind in "fiu"
+
+    def distinct(self, field: str) -> Distinct:
+        if field not in self:
+            return Distinct(np.zeros(self.size, np.intp), np.array([""], object), pa.array([""]))
+        key = self.places.get(field, field)
+        if key not in self._distinct:
+            self._distinct[key] = Distinct.of(self._column(field))
+        return self._distinct[key]
+
+    def evidence(self) -> set[str]:
+        """The decimal marks and the orders of dates that these rows prove. A table's is the union of its parts'."""
+        proven = cells.date_orders(self.sheet.title.dates)
+        for field in (field for field in _DATES if field in self and not self._is_numeric(field)):
+            found = self.distinct(field)
+            proven |= cells.date_orders(found.texts[found.matching(r"^\d\d?[/.-]\d\d?[/.-]")])
+        for field in (
+            field for field in self.places if field in units.NUMBERS or (field not in _DATES and field[0].isdigit())
+        ):
+            if self._column(field).dtype.kind not in "fiuM":
+                found = self.distinct(field)
+                plain = found.matching(_PLAIN_NUMBER % "[.,]")
+                for mark in ".,":
+                    marked = found.texts[plain & np.asarray(pc.match_substring(found.strings, mark))]
+                    if any(not re.fullmatch(cells.MAY_BE_THOUSANDS, text) for text in marked):
+                        proven.add(mark)
+                proven |= cells.decimal_marks(found.texts[~plain])
+        return proven
+
+    def settle(self, evidence: Collection[str], conventions: Valuation) -> None:
+        def proven(*choices: str) -> str | None:
+            found = [choice for choice in choices if choice in evidence]
+            return found[0] if len(found) == 1 else None
+
+        # Only the locales with a decimal comma save with another delimiter.
+        self.decimal = proven(".", ",") or self.spelling.decimal or ("." if self.sheet.delimiter in (",", "") else None)
+        self.order = proven("mdy", "dmy") or self.spelling.date_order or self.vendor.date_order
+        self.conventions = conventions
 
     def where(self, row: int) -> str:
         return f"{self.sheet.source}, {'line' if self.sheet.delimiter else 'row'} {self.sheet.cells.index[row]}"
 
-    def parsed(self, field: str, parse: Callable[[str], Any], blank: Any) -> NDArray[np.object_]:
-        """Each distinct cell is parsed once."""
-        values = np.full(self.size, blank, object)
-        if field not in self:
-            return values
-        codes, distinct = pd.factorize(self._column(field))
-        found, problems = np.full(len(distinct) + 1, blank, object), np.full(len(distinct) + 1, "", object)
-        for code, text in enumerate(map(cells.text_of, distinct)):
+    def note(self, rows: Any, text: str | Callable[[int], str]) -> None:
+        """A row keeps its first note."""
+        for row in np.flatnonzero(np.broadcast_to(rows, self.size)).tolist():
+            self.notes[row] = self.notes[row] or (text if isinstance(text, str) else text(row))
+
+    def _parsed(self, field: str, parse: Callable[[str], Any], values: Any, done: Any = False) -> Any:
+        """Fills in `values`, which has a blank for each distinct cell that is not `done`, and gives each row's."""
+        found = self.distinct(field)
+        unreadable = np.zeros(len(found.texts), bool)
+        for code in np.flatnonzero((found.texts != "") & np.logical_not(done)).tolist():
             try:
-                found[code] = parse(text) if text else blank
+                values[code] = parse(found.texts[code])
             except cells.AmbiguousCellError as error:
-                raise InputError(f"{self.where(int(np.argmax(codes == code)))}: {field} {error}") from None
+                raise InputError(f"{self.where(int(np.argmax(found.codes == code)))}: {field} {error}") from None
             except ValueError:
-                problems[code] = f"cannot read {field} {text!r}"
-        self.notes = np.where(self.notes == "", problems[codes], self.notes)
-        return found[codes]
+                unreadable[code] = True
+        self.note(unreadable[found.codes], lambda row: f"cannot read {field} {found.texts[found.codes[row]]!r}")
+        self._use(field)
+        return values[found.codes]
 
-    def numbers(self, field: str, parse: Callable[[str, str | None], float] = cells.number) -> Floats:
-        if field in self and self._column(field).dtype.kind in "fiu":
-            values = self._column(field).to_numpy(float, na_value=np.nan)
-            return np.array(values / 100 if "%" in str(self._column(field).name) else values)
-        percent = field in self and "%" in str(self._column(field).name)
-        return self.parsed(field, lambda text: parse(text + "%" * percent, self.decimal), np.nan).astype(float)
+    def _use(self, field: str, unit: units.Unit | None = None) -> None:
+        if field in self.places and (unit or field not in self.used):
+            self.used[field] = self.name(field) + (f" in {unit.name}" if unit and unit.per_one != 1 else "")
 
-    def dates(self, field: str) -> NDArray[np.object_]:
-        return self.parsed(field, lambda text: cells.date(text, self._order), None)
+    def unit(self, field: str) -> units.Unit | None:
+        """From the caller, the header or the vendor, in that order."""
+        name = self.name(field)
+        given = (self.spelling.units or {}).get(_FLAG_NAMES.get(field, field))
+        return (
+            units.named(given or "")
+            or units.split(name, names.plain(name))[1]
+            or units.named(self.vendor.units.get(field, ""))
+        )
 
-    def times(self, dated: str, timed: str) -> NDArray[np.object_]:
-        """Dates from one field, or else years or dates from the other."""
-        if dated in self:
-            return self.dates(dated)
+    def _per_one(self, field: str) -> float:
+        unit, name = self.unit(field), self.name(field)
+        strange = units.bracketed(name) if not unit and units.suits(units.DAYS, field) else ""
+        if strange or (unit and name and not units.suits(unit, field)):
+            taken = f"in {unit.name}" if unit else "in years"
+            self.doubts.append(f"the column {name!r} was read as {field} {taken}; --unit {field}=UNIT names its unit")
+        self._use(field, unit)
+        return self.conventions._days_a_year if unit == units.DAYS else unit.per_one if unit else 1
 
-        def either(text: str) -> Any:
+    def numbers(self, field: str, parse: Callable[..., float] = cells.number, per_one: float | None = None) -> Floats:
+        per_one = per_one or self._per_one(field)
+        if self._is_numeric(field):
+            return np.array(self._column(field).to_numpy(float, na_value=np.nan) / per_one)
+        found = self.distinct(field)
+        plain = found.matching(_PLAIN_NUMBER % (re.escape(self.decimal) if self.decimal else "$"))
+        values = np.full(len(plain), np.nan)
+        digits = pc.replace_substring(found.strings.filter(plain), ",", ".")
+        values[plain] = np.asarray(pc.utf8_ltrim(digits, "+").cast(pa.float64())) / per_one
+        return np.asarray(self._parsed(field, lambda text: parse(text, self.decimal, per_one), values, plain))
+
+    def moment(self, text: str) -> dt.datetime | None:
+        """On the exchange's wall clock."""
+        return self.conventions._local(cells.date(text, self.order))
+
+    def dates(self, field: str) -> Stamps:
+        return np.asarray(self._parsed(field, self.moment, np.full(len(self.distinct(field).texts), NO_TIME)))
+
+    def times(self, field: str) -> tuple[Stamps, Floats]:
+        """For a column that may hold dates or lengths of time: the dates, and the years."""
+        if self.unit(field) or field not in self:
+            return np.full(self.size, NO_TIME), self.numbers(field, cells.years)
+        found, decimal = self.distinct(field), "." if self._is_numeric(field) else self.decimal
+        short = found.matching(rf"^-?[0-9]{{1,4}}({re.escape(decimal) if decimal else '$'}[0-9]+)?$")  # not a date
+        values = np.array([(NO_TIME, np.nan)], [("date", NO_TIME.dtype), ("years", float)]).repeat(len(short))
+        values["years"][short] = [float(text.replace(",", ".")) for text in found.texts[short]]
+
+        def either(text: str) -> tuple[Any, float]:
             try:
-                return cells.date(text, self._order)
-            except ValueError as error:
-                if isinstance(error, cells.AmbiguousCellError):
-                    raise
-                return cells.years(text, "." if self._column(timed).dtype.kind == "f" else self.decimal)
+                return self.moment(text), np.nan
+            except cells.AmbiguousCellError:
+                raise
+            except ValueError:
+                return NO_TIME, cells.years(text, decimal)
 
-        return self.parsed(timed, either, None)
+        values = self._parsed(field, either, values, short)
+        if np.isfinite(values["years"]).any():
+            self._per_one(field)
+        return values["date"].copy(), values["years"].copy()
 
-    def texts(self, field: str) -> NDArray[np.object_]:
-        return self.parsed(field, str, "")
+    def texts(self, field: str) -> Texts:
+        self._use(field)
+        found = self.distinct(field)
+        return found.texts[found.codes]
+
+    def labels(self, field: str, known: Mapping[str, str]) -> Texts:
+        def label(text: str) -> str:
+            if text.lower() not in known:
+                raise ValueError(text)
+            return known[text.lower()]
+
+        return np.asarray(self._parsed(field, label, np.full(len(self.distinct(field).texts), "", object)))
 
     def require(self, *choices: str) -> None:
         if not any(field in self for field in choices):
-            found = ", ".join(map(str, self.sheet.cells.columns))
+            found = ", ".join(self.header)
             raise InputError(f"{self.sheet.source} needs a column for {' or '.join(choices)}, and has {found}")
 
     def refuse_notes(self) -> None:

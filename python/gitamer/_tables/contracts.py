@@ -1,96 +1,160 @@
-"""A chain or a book, in any of the known layouts, as one row a contract."""
+"""A chain or a book as typed fields, one row a contract."""
 
+import contextlib
+import dataclasses
+import datetime as dt
 import re
-from typing import Any
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from gitamer._dates import Stamps
 from gitamer._errors import InputError
-from gitamer._format import FileFormat
-from gitamer._tables import cells, files, names
-from gitamer._tables.columns import Columns
+from gitamer._tables import cells, names, sheets, side_by_side, symbols, terms
+from gitamer._tables.columns import NO_TIME, Columns
+from gitamer._tables.job import Job
+from gitamer._tables.vocabulary import CONTRACTS
 
-_NUMBERS = ("strike", "spot", "bid", "ask", "quote", "vol", "rate", "dividend_yield")
+_DAYS_TO_TELL = 2  # distinct quote dates that the evidence holds: enough to tell one from several
 
 
-def read_contracts(source: Any, spelling: FileFormat, needs: tuple[str, ...]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The fields of names.CONTRACTS with a `note` on unreadable rows, and the columns that are none of those.
+class Contracts(NamedTuple):
+    table: pd.DataFrame  # the fields, a `note` where a row cannot be priced, and a `remark` where it can
+    kept: pd.DataFrame  # the columns that the output keeps, indexed by the input's row
+    columns: Columns
 
-    Of the numbers, those in `needs` are read. `expiry` holds datetimes or years.
-    """
-    sheet = _one_row_a_contract(files.read(source, "the table", names.CONTRACTS, spelling.columns, spelling.encoding))
-    columns = Columns(sheet, names.CONTRACTS, spelling.columns, spelling)
-    fields: dict[str, Any] = {field: columns.texts(field) for field in ("underlying", "symbol")}
-    fields |= {field: columns.numbers(field) if field in needs else np.nan for field in _NUMBERS}
-    fields["kind"] = columns.parsed("kind", lambda text: cells.label(text, "kind"), "")
-    fields["style"] = columns.parsed("style", lambda text: cells.label(text, "style"), "american")
-    fields["expiry"] = columns.times("expiry", "maturity")
-    fields["valuation"] = columns.dates("valuation") if "valuation" in needs else np.full(columns.size, None)
-    _fill_from_symbols(fields, columns)
+
+def open_contracts(job: Job, source: Any) -> Columns:
+    sheet = sheets.read(source, "the table", CONTRACTS, job.spelling)
+    sheet, mapping = side_by_side.one_row_a_contract(sheet, CONTRACTS, job.spelling.columns)
+    return Columns(sheet, CONTRACTS, dataclasses.replace(job.spelling, columns=mapping))
+
+
+def evidence(job: Job, columns: Columns) -> set[str]:
+    """What these rows prove about the whole table."""
+    facts = columns.evidence() | ({"rows"} if columns.size else set())
+    for field in ("underlying", "symbol"):
+        if any(map(symbols.is_symbol, columns.distinct(field).texts)):
+            facts.add(f"symbols in {field}")
+    if "vol" in job.reads and _may_be_volume(columns) and _has_fractions(columns):
+        facts.add("fractional vol")
+    if job.valuation_given and "bid" in job.reads:
+        days = {re.sub(r"[ T]+\d\d?:.*", "", text) for text in columns.distinct("valuation").texts if text}
+        facts |= {f"quoted on {day}" for day in sorted(days)[:_DAYS_TO_TELL]}
+    return facts
+
+
+def _may_be_volume(columns: Columns) -> bool:
+    """`Vol` is also short for volume, beside open interest or another volatility."""
+    if names.plain(columns.name("vol")) != "vol" or "vol" in columns.spelling.columns:
+        return False
+    rivals = "open_interest" in columns or "vol" in _places_without_vol(columns)
+    return rivals and "volume" not in columns and not columns.unit("vol")
+
+
+def _has_fractions(columns: Columns) -> bool:
+    found = columns.distinct("vol")
+    return bool((found.matching(r"%|[.,]\d*[1-9]\d*$") & ~found.matching(r"^[1-9]\d{0,2}([.,]\d{3})+$")).any())
+
+
+def _places_without_vol(columns: Columns) -> names.Places:
+    return names.match(columns.header, CONTRACTS, columns.spelling.columns, skip=[columns.places["vol"]])
+
+
+def read_contracts(job: Job, facts: Collection[str], columns: Columns) -> Contracts:
+    columns.settle(facts, job.conventions)
+    replaced = names.replaced(columns.header, CONTRACTS, columns.spelling.columns)
+    if "vol" in job.reads and _may_be_volume(columns) and "rows" in facts and "fractional vol" not in facts:
+        replaced.discard(columns.places["vol"])
+        volume, columns.places = columns.name("vol"), _places_without_vol(columns)
+        if "vol" not in columns:
+            raise InputError(
+                f"{volume!r} beside open interest is the volume; give --column vol=NAME for the volatility"
+            )
+    if "symbols in underlying" in facts and "symbols in symbol" not in facts:  # as in Bloomberg's Ticker
+        columns.places["symbol"] = columns.places.pop("underlying")
+
+    unused = {"quote"} if "bid" in columns and "ask" in columns and not _is_mid(columns) else set()
+    fields: dict[str, Any] = {
+        field: columns.numbers(field) if field in job.reads - unused else np.nan
+        for field in ("spot", "bid", "ask", "quote", "vol", "rate", "dividend_yield")
+    }
+    if "spot" in job.reads and "spot" not in columns:
+        fields["spot"] = _spot_elsewhere(columns)
+    fields["mid"] = _mids(columns, fields) if "bid" in job.reads else np.nan
+    if "vol" in job.reads and "vol" not in columns:
+        raise InputError("the table needs a column for vol; give --column vol=NAME, or use `gitamer chain` for quotes")
+    fields["valuation"] = np.full(columns.size, job.conventions._now) if job.valuation_given else _valuations(columns)
+    fields |= terms.read_terms(job, facts, columns, fields["valuation"])
+    index = pd.RangeIndex(columns.size)
     table = pd.DataFrame(
         {
-            field: pd.Series(value, range(columns.size), object if field in ("expiry", "valuation") else None)
-            for field, value in fields.items()
+            field: pd.Series(values, index, object if np.asarray(values).dtype == object else None)
+            for field, values in (fields | {"note": columns.notes}).items()
         }
     )
-    table["note"] = columns.notes
-
-    if "spot" not in columns and (
-        last := re.search(
-            r"(?i)\bLast:\s*\$?(\d+(?:,\d{3})*(?:\.\d+)?|\d+,\d+)\s*(?:[;\t\"]|,\s*\"?[A-Za-z]|$)", sheet.title
-        )
-    ):
-        table["spot"] = cells.number(last[1], columns.decimal)
-    if "valuation" not in columns and (
-        time := re.search(r"(?i)\bDate:\s*(.*?\d:\d\d(?: ?[AP]M)?(?: [A-Z]{2,3}\b)?)", sheet.title)
-    ):
-        try:
-            table["valuation"] = pd.Series(cells.date(cells.text_of(time[1]), spelling.date_order), table.index, object)
-        except ValueError:
-            table["valuation"] = None  # the caller then asks for it
-    table.attrs["present"] = set(columns.places)
-    others = [
-        i
-        for i, name in enumerate(sheet.cells.columns)
-        if i not in columns.places.values() and names.plain(name) not in ("", "unnamed0")
-    ]
-    return table, sheet.cells.iloc[:, others].reset_index(drop=True)
+    kept = columns.sheet.cells.iloc[:, [i for i in range(len(columns.header)) if i not in replaced]]
+    return Contracts(table, kept, columns)
 
 
-def _one_row_a_contract(sheet: files.Sheet) -> files.Sheet:
-    """Cboe puts each call and put side by side: expiry, Calls and its quotes, Strike, Puts and its quotes."""
-    header = [re.sub(r"\.\d+$", "", str(name)) for name in sheet.cells.columns]  # pandas numbers repeated names
-    plain = [names.plain(name) for name in header]
-    if not {"calls", "puts", "strike"} <= set(plain):
-        return sheet
-    calls, puts, strike = (plain.index(name) for name in ("calls", "puts", "strike"))
-    sides = []
-    for kind, start, other in (("call", calls, puts), ("put", puts, calls)):
-        own = [i for i in range(start + 1, other if other > start else len(plain)) if plain[i] in ("bid", "ask")]
-        places = [*(i for i in range(min(calls, puts)) if i != strike), strike, *own]
-        side = sheet.cells.iloc[:, places].set_axis([header[i] for i in places], axis=1)
-        sides.append(side.assign(option_symbol=sheet.cells.iloc[:, start], kind=kind))
-    spilled = np.repeat(np.broadcast_to(sheet.spilled, len(sheet.cells)), 2)
-    return sheet._replace(cells=pd.concat(sides).sort_index(kind="stable"), spilled=spilled)
-
-
-def _fill_from_symbols(fields: dict[str, Any], columns: Columns) -> None:
-    named = {symbol: cells.occ(symbol) for symbol in set(fields["symbol"])}
-    for field, has_column in (
-        ("kind", "kind" in columns),
-        ("strike", "strike" in columns),
-        ("expiry", "expiry" in columns or "maturity" in columns),
-    ):
-        if not has_column and not any(named.values()) and (columns.size or "symbol" not in columns):
+def _mids(columns: Columns, fields: dict[str, Any]) -> Any:
+    """A last price may be stale, so it stands in only for a table with no bids and asks. A mid does for any row."""
+    bid, ask, quote = fields["bid"], fields["ask"], fields["quote"]
+    if "bid" not in columns or "ask" not in columns:
+        if "quote" not in columns:
             raise InputError(
-                f"{columns.sheet.source} has no column for {field} and no OCC symbols; give --column {field}=NAME"
+                "the table needs columns for bid and ask, or for a price; give --column bid=NAME --column ask=NAME. "
+                f"Its columns are {', '.join(filter(None, columns.header))}"
             )
-    for row, symbol in enumerate(fields["symbol"]):
-        parts = named[symbol]
-        fields["underlying"][row] = (fields["underlying"][row] or (parts[0] if parts else symbol)).upper()
-        for field, value in zip(("expiry", "kind", "strike"), parts[1:], strict=True) if parts else ():
-            if pd.isna(given := fields[field][row]) or given == "":
-                fields[field][row] = value
-            elif field != "expiry" and given != value and not columns.notes[row]:
-                columns.notes[row] = f"{field} {given} contradicts the symbol {symbol}"
+        return quote
+    columns.note((bid > ask) & (ask > 0), "the bid is above the ask")
+    unquoted = np.isnan(bid) & np.isnan(ask) & _is_mid(columns)
+    return np.where(unquoted, quote, np.where(ask > 0, (bid + ask) / 2, np.nan))
+
+
+def _is_mid(columns: Columns) -> bool:
+    return names.plain(columns.name("quote")) == "mid"
+
+
+def _spot_elsewhere(columns: Columns) -> Any:
+    if "spot_bid" in columns and "spot_ask" in columns:
+        bid, ask = columns.numbers("spot_bid"), columns.numbers("spot_ask")
+        return np.where((bid > 0) & (ask > 0), (bid + ask) / 2, np.nan)
+    return _from_title(columns.sheet.title.spot, "spot", lambda text: cells.number(text, columns.decimal), np.nan)
+
+
+def _from_title(text: str, field: str, parse: Callable[[str], Any], blank: Any) -> Any:
+    try:
+        return parse(cells.text_of(text)) if text else blank
+    except cells.AmbiguousCellError as error:
+        raise InputError(f"the title's {field} {error}") from None
+    except ValueError:
+        return blank  # it is then asked for, if it is needed
+
+
+def _valuations(columns: Columns) -> Stamps:
+    """From a column of stamps, from a date and a time of day, or from the title."""
+    if "valuation" not in columns and columns.distinct("quote_time").matching(r"\d[/-]\d+[/-]\d").any():
+        columns.places["valuation"] = columns.places.pop("quote_time")
+    if "valuation" not in columns:
+        moment = _from_title(columns.sheet.title.stamp, "date", columns.moment, NO_TIME)
+        return columns.conventions._timed(np.full(columns.size, moment, NO_TIME.dtype))
+    stamps, clock = columns.dates("valuation"), columns.distinct("quote_time")
+    if (timed := clock.matching(r"\d:\d\d") & ~clock.matching(r"\d[/-]\d+[/-]\d"))[clock.codes].any():
+        rows = np.flatnonzero(timed[clock.codes] & (stamps == stamps.astype("datetime64[D]")))
+        stamps[rows] = _at_times_of_day(columns, rows, stamps[rows], columns.texts("quote_time")[rows])
+    return columns.conventions._timed(stamps, columns.vendor.quoted_at)
+
+
+def _at_times_of_day(columns: Columns, rows: Any, days: Stamps, times: Any) -> Stamps:
+    def moment(text: str) -> dt.datetime | None:
+        with contextlib.suppress(ValueError):
+            return columns.moment(text)
+        return None
+
+    codes, texts = pd.factorize(np.datetime_as_string(days, "D").astype(object) + " " + times)
+    stamps = np.array([moment(text) for text in texts], NO_TIME.dtype)[codes]
+    columns.note(np.isin(np.arange(columns.size), rows[np.isnat(stamps)]), "cannot read the quote's time of day")
+    return stamps

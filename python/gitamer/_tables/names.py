@@ -1,71 +1,81 @@
-"""What people and vendors call each column."""
+"""Matches the names in a header to fields."""
 
+import functools
 import re
-from collections.abc import Iterable, Mapping
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
 
 from gitamer._errors import InputError
+from gitamer._tables import units
+from gitamer._tables.vocabulary import Aliases, Vendor, Vocabulary
 
-Aliases = dict[str, str]  # a field, and its names in order of preference
-
-_UNDERLYING = "underlying underlyingsymbol ticker root"
-CONTRACTS: Aliases = {
-    "symbol": "optionsymbol contractsymbol occsymbol occ contract symbol",
-    "underlying": f"{_UNDERLYING} symbol",
-    "kind": "kind callput putcall optiontype type cp cpflag right",
-    "style": "style exercisestyle",
-    "strike": "strike strikeprice k",
-    "expiry": "expiry expiration expirationdate expirydate optionexpiration expdate maturitydate",
-    "maturity": "maturity years t",
-    "valuation": "valuation valuationdate quotedate asof date",
-    "spot": "spot underlyingprice stockpriceclose stockprice spotprice s",
-    "bid": "bid bidprice",
-    "ask": "ask askprice offer",
-    "quote": "quote mid mark price lastprice last",
-    "vol": "vol volatility sigma impliedvol impliedvolatility iv",
-    "rate": "rate interestrate r",
-    "dividend_yield": "dividendyield divyield yield borrow q",
-}
-DIVIDENDS: Aliases = {
-    "underlying": f"{_UNDERLYING} symbol",
-    "date": "exdate exdividenddate exeffdate exdivdate date",
-    "time": "time years t",
-    "amount": "amount cash cashamount dividend dividends",
-    "proportion": "proportion proportional fraction",
-}
-RATES: Aliases = {
-    "date": "date maturitydate expiry",
-    "time": "time tenor maturity term years t",
-    "rate": "zerorate rate zero yield",
-    "discount": "discountfactor discount df",
-}
+Places = dict[str, int]  # the position of each field that has a column
 
 
+@functools.lru_cache(maxsize=4096)
 def plain(name: object) -> str:
-    """Letters and digits, less a unit in brackets."""
-    return re.sub(r"\(.*\)|\[.*\]|[^a-z0-9]", "", str(name).lower())
+    """Letters and digits, less a unit in brackets. A decimal point stays, and so does Barchart's tilde."""
+    text = re.sub(r"^\s*\[(.*)\]\s*$", r"\1", unicodedata.normalize("NFKC", str(name)).lower())
+    return re.sub(r"\(.*\)|\[.*\]|(?<!\d)\.|\.(?!\d)|[^a-z0-9.~]", "", text)
 
 
-def score(names: Iterable[str], aliases: Aliases, mapping: Mapping[str, str]) -> int:
-    """How much a row looks like the header."""
-    known = {*" ".join(aliases.values()).split(), *map(plain, mapping.values())}
-    return len(known.intersection(map(plain, names)))
+@functools.lru_cache(maxsize=4096)
+def _stem(name: str) -> str:
+    """The plain name less a unit at its end. An expiry in days is a maturity."""
+    stem, unit = units.split(name, plain(name))
+    return "maturity" if unit and unit.measures == "time" and re.fullmatch("exp(iry|iration)?", stem) else stem
 
 
-def match(names: list[str], aliases: Aliases, mapping: Mapping[str, str]) -> dict[str, int]:
-    """The position of each field that has a column."""
-    plains, found = [plain(name) for name in names], dict[str, int]()
+def recognizer(vocabulary: Vocabulary, mapping: Mapping[str, str]) -> Callable[[str], bool]:
+    """Whether a cell is the name of a column."""
+    tiers = vocabulary.usual, vocabulary.others, *(vendor.names for vendor in vocabulary.vendors)
+    known = {name for tier in tiers for names in tier.values() for name in names.split()}
+    known |= set(map(plain, mapping.values())) - {""}
+    pattern = re.compile(vocabulary.pattern)
+    return lambda name: plain(name) in known or _stem(name) in known or bool(pattern.fullmatch(plain(name)))
+
+
+def vendor_of(names: Iterable[str], vocabulary: Vocabulary) -> Vendor:
+    plains = set(map(plain, names))
+    return next((vendor for vendor in vocabulary.vendors if plains >= set(vendor.signature.split())), Vendor("", ""))
+
+
+def match(names: list[str], vocabulary: Vocabulary, mapping: Mapping[str, str], skip: Iterable[int] = ()) -> Places:
+    """The caller's names come first, then the vendor's, the usual ones, those with a unit, and the others."""
+    found = _mapped(names, vocabulary, mapping)
+    stems = ["" if i in skip else _stem(name) for i, name in enumerate(names)]
+    plains = [stem if stem in ("", "maturity") else plain(name) for name, stem in zip(names, stems, strict=True)]
+    for aliases in (vendor_of(names, vocabulary).names, vocabulary.usual, vocabulary.others):
+        for spellings in (plains, stems):
+            _assign(found, aliases, spellings, names, strict=aliases is vocabulary.usual and spellings is plains)
+    return found
+
+
+def replaced(names: list[str], vocabulary: Vocabulary, mapping: Mapping[str, str]) -> set[int]:
+    """The columns that the output does not keep."""
+    found = _mapped(names, vocabulary, mapping)
+    _assign(found, vocabulary.usual, [plain(name) for name in names], names, strict=False)
+    return {*found.values(), *(i for i, name in enumerate(names) if plain(name) in ("", "unnamed0"))}
+
+
+def _mapped(names: list[str], vocabulary: Vocabulary, mapping: Mapping[str, str]) -> Places:
+    plains, found = [plain(name) for name in names], Places()
     for field, name in mapping.items():
-        if field not in aliases:
-            raise InputError(f"--column must name one of {', '.join(aliases)}, got {field!r}")
+        if field not in (fields := {**vocabulary.usual, **vocabulary.others}):
+            raise InputError(f"--column must name one of {', '.join(fields)}, got {field!r}")
         if name not in names and plain(name) not in plains:
             raise InputError(f"--column {field}={name}: there is no such column among {', '.join(names)}")
         found[field] = names.index(name) if name in names else plains.index(plain(name))
+    return found
+
+
+def _assign(found: Places, aliases: Aliases, spellings: list[str], names: list[str], strict: bool) -> None:
+    """A name that several columns have is an error if `strict`, and is else passed over."""
     for field, choices in aliases.items():
         for choice in () if field in found else choices.split():
-            places = [i for i, name in enumerate(plains) if name == choice and i not in found.values()]
-            if len(places) > 1:
+            places = [i for i, name in enumerate(spellings) if name == choice and i not in found.values()]
+            if len(places) > 1 and strict:
                 raise InputError(f"{len(places)} columns are called {names[places[0]]!r}; rename all but one")
-            if places:
+            if len(places) == 1:
                 found[field] = places[0]
                 break
-    return found

@@ -1,0 +1,82 @@
+"""The steps from a file or frame to a finished table of the same kind.
+
+Two things are settled for the whole table before any row is priced: how it is spelt, from the evidence of all its
+parts, and what its market is, from their survey.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from operator import attrgetter
+from typing import Any
+
+import pandas as pd
+
+from gitamer._errors import InputError
+from gitamer._extras import require_extra
+from gitamer._tables import parity, survey
+from gitamer._tables.analysis import Finished
+from gitamer._tables.contracts import Contracts, evidence, open_contracts, read_contracts
+from gitamer._tables.job import IMPLIED, Job
+from gitamer._tables.market import join
+from gitamer._tables.parts import Partitioned, Whole
+from gitamer._tables.plan import Plan, decide
+
+Work = Callable[[Job, pd.DataFrame, pd.DataFrame], Finished]
+
+
+def run(work: Work, job: Job, source: Any) -> Any:
+    library = type(source).__module__.partition(".")[0].removesuffix("_expr")
+    if library == "polars":
+        source = source.lazy().collect()
+    if library == "dask":
+        job = job._replace(threads=1, progress=False)  # the cluster runs a partition on each of its threads
+    parts = (Partitioned(source) if library == "dask" else Whole(source)).map(partial(open_contracts, job))
+    facts = set().union(*parts.gather(partial(evidence, job)))
+    parts = parts.map(partial(read_contracts, job, facts))
+    plan = decide(job, facts, survey.combine(parts.gather(survey.survey)), parts.sample().columns)
+    fitted = parity.Fit(None, None)
+    if job.imply_borrow or job.spot == IMPLIED:
+        snapshots = parts.map(attrgetter("table")).regrouped(survey.SNAPSHOT)
+        fitted = parity.gather(snapshots.gather(partial(parity.fit, job, plan)))
+        plan = _with_fit(plan, fitted, "rows" in facts)
+    parts = parts.map(partial(_finish, work, job, plan, fitted, isinstance(parts, Whole)))
+    result = parts.collection() if isinstance(parts, Partitioned) else parts.value
+    attrs = parts.sample().attrs
+    if library == "polars":
+        result = _as_polars(result, source)
+    result.attrs = attrs
+    return result
+
+
+def _with_fit(plan: Plan, fitted: parity.Fit, has_rows: bool) -> Plan:
+    assumed = dict(plan.assumed)
+    if fitted.spots is not None and has_rows:
+        if fitted.spots.empty:
+            raise InputError("--spot implied needs a call and a put quoted at one strike and expiry; give the spot")
+        low, high = fitted.spots["spot"].agg(["min", "max"])
+        assumed["spot"] = f"{low:g}" + f" to {high:g}" * bool(high > low) + f", {assumed['spot']}"
+    if fitted.borrows is not None:
+        assumed["dividends"] += f", for {fitted.borrows['borrow'].count()} of {len(fitted.borrows)} live expiries"
+    return plan._replace(assumed=assumed)
+
+
+def _finish(work: Work, job: Job, plan: Plan, fitted: parity.Fit, whole: bool, contracts: Contracts) -> pd.DataFrame:
+    kept, ours, advice = work(job, parity.apply(fitted, join(job, plan, contracts.table)), contracts.kept)
+    sheet, taken = contracts.columns.sheet, list(ours.columns)
+    for name in kept.columns:
+        while name in taken:
+            name = f"input_{name}"
+        taken.append(name)
+    # A frame keeps its index, and a row that holds a call and a put gives its label to both.
+    index = ours.index if sheet.labels is None else sheet.labels[kept.index]
+    kept = kept.set_axis(taken[len(ours.columns) :], axis=1).set_axis(ours.index)
+    result = pd.concat([kept.astype("str") if sheet.is_text else kept, ours], axis=1).set_axis(index)
+    result.attrs = plan.assumed | ({"advice": advice} if advice and whole else {})
+    return result
+
+
+def _as_polars(result: pd.DataFrame, source: Any) -> Any:
+    """The kept columns get back the types that pandas lacks."""
+    kept = result.columns[: list(result.columns).index("underlying")]
+    types = {name: source.schema.get(name, source.schema.get(name.removeprefix("input_"))) for name in kept}
+    return require_extra("polars", "all").from_pandas(result).cast({name: t for name, t in types.items() if t})
