@@ -1,0 +1,158 @@
+"""What a symbol, a root, a date and a header's unit mean."""
+
+import pandas as pd
+import pytest
+
+import gitamer as gm
+
+MORNING = 6.5 / 24  # before the close, in days
+
+
+def priced(valuation="2026-03-16", given=None, **columns):
+    table = pd.DataFrame({name: [value] for name, value in ({"spot": 100, "vol": 0.27} | columns).items() if value})
+    return gm.price_book(table, **{"rate": 0.04, "valuation": valuation} | (given or {})).iloc[0]
+
+
+@pytest.mark.parametrize(
+    "symbol",
+    [
+        "XYZ   260320P00102500",
+        "O:XYZ260320P00102500",
+        ".XYZ260320P102.5",
+        "-xyz260320p102.5",
+        "XYZ 260320P102500",
+        "XYZ US 03/20/26 P102.5 Equity",
+        "XYZ 03/20/2026 102.50 P",
+    ],
+)
+def test_symbols(symbol):
+    row = priced(symbol=symbol)[["underlying", "kind", "strike", "expiry", "status"]]
+    assert row.tolist() == ["XYZ", "put", 102.5, "2026-03-20", "OK"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "underlying", "style", "days"),
+    [
+        ({"symbol": "SPX260320P100"}, "SPX", "european", 4 - MORNING),
+        ({"symbol": "SPXW260320P100"}, "SPX", "european", 4),
+        ({"symbol": "NDXP260320P100"}, "NDX", "european", 4),
+        ({"symbol": "RUT260320P100"}, "RUT", "european", 4 - MORNING),
+        ({"symbol": "OEX260320P100"}, "OEX", "american", 4),
+        ({"symbol": "XEO260320P100"}, "OEX", "european", 4),
+        ({"symbol": "SPXL260320P100"}, "SPXL", "american", 4),
+        ({"underlying": "^SPX", "root": "SPXW", "expiry": "2026-03-20"}, "SPX", "european", 4),
+        ({"ticker": "$SPX.X", "expiry": "2026-03-20"}, "SPX", "european", 4 - MORNING),
+        ({"ticker": "SPX", "expiry": "2026-03-19"}, "SPX", "european", 3),  # a weekly
+        ({"ticker": "SPX", "expiry": "2026-06-18"}, "SPX", "european", 94 - MORNING),  # the 19th is a holiday
+        ({"ticker": "SPX", "expiry": "2026-03-20", "am_settlement": "0"}, "SPX", "european", 4),
+        ({"ticker": "SPX", "expiry": "2026-03-20 16:00"}, "SPX", "european", 4),
+        ({"ticker": "XYZ", "expiry": "2026-03-21"}, "XYZ", "american", 5),
+    ],
+)
+def test_roots(columns, underlying, style, days):
+    row = priced(kind="put", strike=100, **columns)
+    assert row[["underlying", "style", "note"]].tolist() == [underlying, style, ""]
+    assert row["maturity"] == pytest.approx(days / 365)
+
+
+@pytest.mark.parametrize(
+    ("valuation", "columns", "expiry"),
+    [
+        ("2012-02-07", {"symbol": "XYZ120218P100"}, "2012-02-17"),
+        ("2012-02-07", {"symbol": "XYZ120218P100", "expiry": "2012-02-17"}, "2012-02-17"),
+        ("2014-04-01", {"symbol": "SPX140419P100"}, "2014-04-17T09:30:00"),  # the 18th was Good Friday
+        ("2014-04-01", {"symbol": "XYZ151219P100"}, "2015-12-18"),
+    ],
+)
+def test_saturdays(valuation, columns, expiry):
+    assert priced(valuation, **columns)[["expiry", "status"]].tolist() == [expiry, "OK"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "status", "note"),
+    [
+        ({"symbol": "XYZ1260320P100"}, "INVALID_INPUT", "adjusted"),
+        ({"root": "XYZ2", "kind": "p", "strike": 100, "maturity": 1}, "INVALID_INPUT", "adjusted"),
+        ({"symbol": "XYZ260320P100", "ss_flag": 1}, "INVALID_INPUT", "adjusted"),
+        ({"symbol": "VIXW260325P100"}, "INVALID_INPUT", "future"),
+        ({"symbol": "XYZ260320P100", "kind": "call"}, "INVALID_INPUT", "kind call contradicts"),
+        ({"symbol": "XYZ260320P100", "strike": 10}, "INVALID_INPUT", "strike 10.0 contradicts"),
+        ({"symbol": "XYZ260320P100", "expiry": "2026-03-27"}, "INVALID_INPUT", "expiry 2026-03-27 contradicts"),
+        ({"symbol": "XYZ260320P100", "maturity": 1}, "OK", "maturity 1.0 contradicts"),
+        ({"symbol": "XYZ260320P100", "underlying": "ABC"}, "OK", "underlying ABC contradicts"),
+        ({"symbol": "SPX260320P100", "style": "A"}, "OK", "root is european"),
+    ],
+)
+def test_a_row_says_what_is_amiss(columns, status, note):
+    row = priced(**columns)
+    assert row["status"] == status
+    assert note in row["note"]
+
+
+def test_users_extend_the_roots(saved):
+    roots = saved("root,underlying,style,settlement\nXYZ1,XYZ,european,open\n")
+    row = priced(symbol="XYZ1260320P100", given={"roots": roots})
+    assert row[["underlying", "style", "expiry", "status"]].tolist() == ["XYZ", "european", "2026-03-20T09:30:00", "OK"]
+
+
+def test_flags_give_what_a_table_lacks():
+    row = priced(strike=100, given={"kind": "put", "style": "european", "expiry": "March 20, 2026"})
+    assert row[["kind", "style", "expiry"]].tolist() == ["put", "european", "2026-03-20"]
+    with pytest.raises(gm.InputError, match="kind put, so --kind cannot apply"):
+        priced(symbol="XYZ260320P100", given={"kind": "call"})
+
+
+@pytest.mark.parametrize(
+    ("stamp", "hours"),
+    [
+        ("2026-03-20 14:00 GMT-5", 1),
+        ("20 Mar 2026 23:30 UTC+05:30", 2),
+        ("20.03.2026 18:00 CET", 3),
+        ("2026-03-20 12:00", 4),
+    ],
+)
+def test_stamps_keep_their_zone(stamp, hours):
+    assert priced(None, symbol="XYZ260320P100", date=stamp)["maturity"] == pytest.approx(hours / 24 / 365)
+
+
+def test_an_unknown_zone_is_not_dropped():
+    book = pd.DataFrame({"symbol": "XYZ260320P100", "date": ["2026-03-16", "2026-03-16 12:00 XQT"], "vol": 0.2})
+    assert gm.price_book(book, rate=0.04, spot=100)["note"].tolist() == [
+        "",
+        "cannot read valuation '2026-03-16 12:00 XQT'",
+    ]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Maturity (days)": 182.5},
+        {"maturity_days": "182.5"},
+        {"Expiry [days]": 182.5},
+        {"Days to expiration": 182.5},
+        {"Maturity in months": 6},
+        {"Tenor": "6M"},
+        {"T (trading days)": 126},
+        {"maturity": 0.5, "vol": None, "IV %": 27},
+        {"maturity": 0.5, "vol": None, "vol_pct": "27%"},
+        {"maturity": 0.5, "rate": None, "Rate (bp)": 400},
+        {"maturity": 0.5, "rate": "400bp"},
+        {"maturity": 0.5, "strike": None, "Strike (cents)": 10_000},
+        {"maturity": 0.5, "vol": 1200, "OI": 5, "Implied Vol": 0.27},
+        {"maturity": 0.5, "vol": 0.27, "OI": 5},
+    ],
+)
+def test_units_in_headers(columns):
+    row = priced(**{"kind": "put", "strike": 100, "rate": 0.04, "spot": 102.5} | columns, given={"rate": None})
+    assert row["price"] == pytest.approx(5.73198, abs=1e-4)  # the oracle's
+
+
+def test_a_doubtful_unit_names_its_flag():
+    terms = {"kind": "put", "strike": 100, "spot": 102.5}
+    for column in ({"maturity": 30}, {"maturity (fortnights)": 2}):
+        with pytest.warns(UserWarning, match="--unit maturity="):
+            priced(**terms, **column)
+    row = priced(**terms, maturity=30, given={"file_format": gm.FileFormat(units={"maturity": "days"})})
+    assert row["price"] == pytest.approx(1.92066, abs=1e-4)
+    with pytest.raises(gm.InputError, match="is the volume; give --column vol="):
+        priced(**terms, maturity=1, vol=3, open_interest=7)
