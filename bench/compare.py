@@ -2,6 +2,7 @@
 
 import argparse
 import resource
+import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
@@ -9,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import gitamer as gm
 import peers
 from draws import Case, build
-from workloads import alo_portfolio, fastest, index_chain, reference_set, timings
+from workloads import alo_portfolio, chain_file, fastest, index_chain, reference_set, timings
 
 ALO, LISTED = alo_portfolio(), reference_set("listed")
 SAMPLE = ALO[::23]  # for the unit and the slow peers; 23 shares no factor with the grid
@@ -127,6 +129,24 @@ def routes() -> None:
         print(f"  {name:16}by vol {by_vol:.2f}, by strike {by_strike:.2f}")
 
 
+def reading() -> None:
+    """All of `analyze_chain` but the inversions: the file is read, checked, and joined to its market."""
+    from gitamer._frames import _run
+    from gitamer._tables.analysis import Finished
+
+    def skip(_: object, table: Any, kept: Any) -> Finished:
+        return Finished(kept.iloc[:, :0], table[["maturity"]])
+
+    defaults = gm.analyze_chain.__kwdefaults__ or {}
+    print("\nreading a chain of 12 columns: microseconds a row, and against pandas.read_csv")
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (10_000, 100_000, 1_000_000):
+            chain_file(path := Path(folder, "chain.csv"), rows)
+            read = partial(_run, skip, ("bid", "ask", "quote"), path, {}, **defaults | {"rate": 0.04})
+            ours, peer = fastest(read, partial(pd.read_csv, path))
+            print(f"{rows:8}{1e6 * ours / rows:8.1f}{ours / peer:8.1f} times")
+
+
 def draw(panels: dict[str, Points], path: Path) -> None:
     import matplotlib.pyplot as plt
 
@@ -163,6 +183,7 @@ def main() -> None:
     scaling()
     transform()
     routes()
+    reading()
     if flags.plot:
         draw(panels, flags.plot)
 

@@ -1,5 +1,6 @@
 """What the benchmarks price, and how they are timed."""
 
+import datetime
 import itertools
 import json
 import time
@@ -59,3 +60,18 @@ def index_chain(copies: int = 1) -> tuple[gm.Option, gm.Model]:
     dividends = gm.Dividends(cash=[(0.002 + quarter / 4, 1.6) for quarter in range(10)])
     vol = 0.15 - 0.03 * moneyness + 0.008 * moneyness**2
     return gm.Option([[["put"]], [["call"]]], strike, maturity), gm.Model(450, 0.053, vol, dividends=dividends)
+
+
+def chain_file(path: Path, rows: int) -> None:
+    """A made-up vendor file in which every symbol, and nearly every price, is distinct."""
+    random = np.random.default_rng(1)
+    expiries = [datetime.date(2026, 1, 16) + datetime.timedelta(weeks=week) for week in range(50)]
+    with path.open("w") as file:
+        file.write("underlying,quote_date,spot,symbol,expiry,kind,strike,bid,ask,volume,open_interest,iv\n")
+        for row, bid in enumerate(random.uniform(0, 100, rows)):
+            name, expiry = f"X{'ABCDEFGHIJKLMNOPQRSTUVWXY'[row // 40_000]}", expiries[row // 800 % 50]
+            kind, strike = "CP"[row % 2], 250 + row // 2 % 400
+            symbol = f"{name:6}{expiry:%y%m%d}{kind}{1000 * strike:08}"
+            file.write(
+                f"{name},2026-01-15,450.25,{symbol},{expiry},{kind},{strike},{bid:.4f},{bid + 0.05:.4f},7,{row},0.2\n"
+            )
