@@ -68,6 +68,10 @@ LAYOUTS = SIDE_BY_SIDE | {
     "nse": "CALLS,,PUTS\n,OI,LTP,BID QTY,BID,ASK,ASK QTY,STRIKE,BID QTY,BID,ASK,ASK QTY,LTP,OI,\n"
     + rows(',"2,70,450",-,75,{cb},{ca},75,{k}.00,75,{pb},{pa},75,-,-,'),
     "totals": "Bid,Ask,Strike,Bid,Ask\n" + MIRRORED + "Total,,,,12\n\nSource: made up, 2026\n",
+    "full totals": "Type,Strike,Bid,Ask,OI\n-,-,-,-,-\n"
+    + rows("C,{k},{cb},{ca},1\nP,{k},{pb},{pa},1")
+    + "Total,792,51.5,52.6,\n",
+    "fenced": "```csv\n" + SIDE_BY_SIDE["prefixed"] + "```\n",
     "units row": "Type,Strike,Bid,Ask\n,$,cents,cents\n" + rows("C,{k},{cb}e2,{ca}e2\nP,{k},{pb}e2,{pa}e2"),
     "kind sections": "Calls\nStrike,Bid,Ask\n"
     + rows("{k},{cb},{ca}")

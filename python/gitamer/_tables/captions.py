@@ -38,7 +38,8 @@ _SECTIONS = {
     "settlement": (rf"{_DAYS_LEFT}.*\b(AM|PM|Weeklys|Quarterlys)\b",),
     "adjusted": (rf"{_DAYS_LEFT} +(\d+/\d+|\d+ +\([^)]*\d[^)]*\))",),  # thinkorswim: (72) 100 (XYZ 50; US$ 12)
 }
-_SUMMARY = re.compile(r"(?i)(sub|grand )?totals?\b|sum$|(call|put)s?$|source|notes?\b|disclaimer|copyright|[#©*]")
+_TOTAL = re.compile(r"(?i)(sub-?|grand )?totals?:?|tot|sum")
+_REMARK = re.compile(r"(?i)(call|put)s?$|source|notes?\b|disclaimer|copyright|[#©*]")
 
 
 class Title(NamedTuple):
@@ -65,11 +66,16 @@ def read_title(rows: list[list[str]], delimiter: str) -> Title:
     return title._replace(spot=title.spot or next(below, ""), dates=tuple(re.findall(_DATE, text, re.IGNORECASE)))
 
 
-def is_caption(filled: list[str], few: bool, sections: bool) -> bool:
-    """Whether a row, given as its filled cells, is prose or a total and no record. `few`: most cells are empty."""
+def is_caption(filled: list[str], few: bool, short: bool, sections: bool) -> bool:
+    """Whether a row, given as its filled cells, is prose or a total and no record.
+
+    `few`: most of its cells are empty. `short`: more are than in most rows.
+    """
     first = cells.text_of(filled[0])
-    if _SUMMARY.match(first):
-        return len(filled) == 1 or (not any(map(_is_record_cell, filled)) and (few or "total" in first.lower()))
+    if _TOTAL.fullmatch(first) or not any(map(str.isalnum, "".join(filled))):
+        return short and not any(map(symbols.is_symbol, filled))
+    if _REMARK.match(first):
+        return few and not any(map(_is_record_cell, filled))
     if len(filled) == 1 and re.fullmatch(rf"{_WEEKDAY}{_DATE}", first, re.IGNORECASE):
         return sections
     if not few or symbols.is_symbol(first) or (not sections and re.match(_DATE, first, re.IGNORECASE)):

@@ -37,20 +37,25 @@ def likeliest(rows: list[list[str]], knows: Recognizer) -> Header:
 
     candidates = [candidate(i, 1, row) for i, row in enumerate(rows)]
     for i, (upper, lower) in enumerate(itertools.pairwise(rows)):
-        if any(upper) and any(lower) and not re.search(r"\d", "".join(upper)):
+        if any(upper) and any(map(knows, lower)) and not re.search(r"\d", "".join(upper)):
             both = candidate(i, 2, merged(upper, lower, knows))
             single = set(map(names.plain, (*upper, *lower)))
             joined = sum(knows(name) and names.plain(name) not in single for name in both.names)  # these count twice
             candidates.append(both._replace(known=both.known + joined))
     best = max(candidates, key=Header.rank, default=Header(0, 0, 0, []))
     below = next(iter(rows[best.first + best.height :]), [])
-    if any(map(_is_unit, below)) and not re.search(r"\d", "".join(below)) and all(map(_may_be_unit, below)):
-        return best._replace(height=best.height + 1, names=merged(best.names, below, knows))
+    if any(below) and not re.search(r"\d", "".join(below)) and all(map(_may_be_unit, below)):
+        pairs = itertools.zip_longest(best.names, below, fillvalue="")
+        return best._replace(height=best.height + 1, names=[_with_unit(*pair) for pair in pairs])
     return best
 
 
 def _is_unit(cell: str) -> bool:
     return (len(cell) > 1 or cell == "%") and units.named(cell) is not None  # a lone C is a call
+
+
+def _with_unit(name: str, cell: str) -> str:
+    return f"{name} ({cell.strip('()[]')})" if name and _is_unit(cell) else name
 
 
 def _may_be_unit(cell: str) -> bool:
@@ -64,7 +69,7 @@ def merged(upper: list[str], lower: list[str], knows: Recognizer) -> list[str]:
         if sides.kinds_named([above]) and not knows(above):
             return below
         if above and _is_unit(below):
-            return f"{above} ({below.strip('()[]')})"
+            return _with_unit(above, below)
         return f"{above} {below}".strip() if knows(f"{above} {below}") else below or above
 
     return [name(*pair) for pair in itertools.zip_longest(upper, lower, fillvalue="")]

@@ -156,12 +156,12 @@ class _Reader(NamedTuple):
             if not any(_trimmed(body.row(row)) == _trimmed(cells) for cells in header_rows):
                 raise InputError(f"{self.source}, line {body.lines[row]} starts a table with other columns; split them")
             keep[row] = False
-        few = (filled == 1) | (filled < _CAPTION_SHARE * sum(map(bool, top.names)))
-        few &= np.logical_or(filled == 1, filled < np.median(filled[keep]) if keep.any() else False)
+        short = (filled == 1) | (filled < np.median(filled[keep] if keep.any() else 0))
+        few = (filled == 1) | (short & (filled < _CAPTION_SHARE * sum(map(bool, top.names))))
         doubtful = keep & (few | (np.arange(keep.size) == np.flatnonzero(keep).max(initial=-1)))  # or a total
         for row in np.flatnonzero(doubtful).tolist():
             cells = body.row(row)
-            if captions.is_caption([cell for cell in cells if cell], few[row], self.vocabulary.sections):
+            if captions.is_caption([cell for cell in cells if cell], few[row], short[row], self.vocabulary.sections):
                 keep[row], said[row] = False, cells
         return np.flatnonzero(keep), said
 

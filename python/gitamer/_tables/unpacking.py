@@ -84,11 +84,19 @@ def decode(source: str, content: bytes, encoding: str | None) -> str:
         except UnicodeDecodeError:
             if marked:
                 raise
-            text = content.decode("cp1252")
-            warnings.warn(f"{source} is not UTF-8 and was read as Windows-1252; --encoding names another", stacklevel=2)
+            text, read_as = _mostly_utf8(content), "UTF-8, less the bytes that are not"
+            if text is None:
+                text, read_as = content.decode("cp1252"), "Windows-1252"
+            warnings.warn(f"{source} is not UTF-8 and was read as {read_as}; --encoding names another", stacklevel=2)
     except (UnicodeError, LookupError) as error:
         raise InputError(f"{source} cannot be read as text ({error}); --encoding names its encoding") from None
     return text.replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _mostly_utf8(content: bytes) -> str | None:
+    """Text in a code page seldom holds more whole UTF-8 characters than broken ones."""
+    text = content.decode("utf-8", "replace")
+    return text if len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd") else None
 
 
 def is_workbook(content: bytes) -> bool:
