@@ -30,7 +30,7 @@ def test_par_yields_price_their_bonds_at_par(saved):
         ("DATE,DGS10\n2026-01-15,4\n", 1.02**-0.5),
         ("DATE,DTB3\n2026-01-15,4\n", 1 - 0.01 * 365 / 360),
         ("DATE,SOFR\n2026-01-15,4\n", (1 + 0.04 / 360) ** (-365 / 4)),
-        ("date,days,rate\n20260115,7,4\n20260115,365,4\n", np.exp(-0.01)),
+        ("date,days,rate\n20260115.0,7,4\n20260115.0,365,4\n", np.exp(-0.01)),
         ("date,days,rate\n2026-07-15,181,0.04\n2027-01-15,365,0.04\n", np.exp(-0.01)),
         ("as_of,tenor,rate\n2026-01-15,1Y,0.04\n2026-01-16,1Y,0.09\n", np.exp(-0.01)),
         ("Tenor (months),Zero rate (bp)\n12,400\n3,400\n", np.exp(-0.01)),

@@ -89,10 +89,11 @@ def report(table: Any, output: Path | None) -> int:
         print(f"{topic + ':':11}{_printable(words)}", file=sys.stderr)
     counts = table["status"].value_counts()
     print(f"{len(table)} contracts:", ", ".join(f"{count} {name}" for name, count in counts.items()), file=sys.stderr)
-    noted = table[table["note"] != ""].sort_values("status", key=lambda status: ~status.isin(_FAILURES), kind="stable")
+    failed = table["status"].isin(_FAILURES)
+    noted = table[(table["note"] != "") & (failed | ~failed.any())]
     for row, note in noted["note"].head(_NOTES_SHOWN).items():
         print(f"  contract {row + 1}: {_printable(note)}", file=sys.stderr)
-    return int(counts.index.isin(_FAILURES).any())
+    return int(failed.any())
 
 
 def _printable(text: str) -> str:

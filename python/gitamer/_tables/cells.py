@@ -115,9 +115,9 @@ def date_orders(texts: Iterable[str]) -> set[str]:
 
 
 def date(text: str, order: str | None) -> dt.datetime:
-    if re.match(r"\d{4}-\d\d-\d\d|\d{8}$", text):
+    if re.match(r"\d{4}-\d\d-\d\d|\d{8}(\.0)?$", text):
         with contextlib.suppress(ValueError):
-            return dt.datetime.fromisoformat(text)
+            return dt.datetime.fromisoformat(text.removesuffix(".0"))
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and math.floor(float(text)) in _EXCEL_DAYS:
         return _EXCEL_EPOCH + dt.timedelta(seconds=round(float(text) * 86400))
     if unix := _UNIX_TIME.fullmatch(text):
