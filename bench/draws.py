@@ -216,6 +216,12 @@ def build(cases: list[Case]) -> tuple[gm.Option, gm.Model]:
     return option, gm.Model(column("spot"), rate, vol, dividend_yield, dividends)
 
 
+def one_row(case: Case) -> tuple[gm.Option, gm.Model]:
+    option, model = build([case])
+    market = (getattr(model, name)[0] for name in ("spot", "rate", "vol", "dividend_yield", "dividends"))
+    return gm.Option(case["kind"], case["strike"], case["maturity"], option.style[0]), gm.Model(*market)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("family", choices=FAMILIES)

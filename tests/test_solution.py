@@ -9,7 +9,7 @@ import pytest
 
 import gitamer as gm
 from cases import CASES, QUARTERLY
-from draws import build
+from draws import draw, one_row
 
 BY_ID = {case["id"]: case for case in CASES}
 REGIONS = [
@@ -19,11 +19,7 @@ MODEL = gm.Model(100, 0.045, 0.25, dividends=QUARTERLY)
 
 
 def solved(case):
-    option, model = build([case])
-    first = {
-        name: np.asarray(getattr(model, name))[0] for name in ("spot", "rate", "vol", "dividend_yield", "dividends")
-    }
-    return gm.solve(gm.Option(case["kind"], case["strike"], case["maturity"], option.style[0]), gm.Model(**first))
+    return gm.solve(*one_row(case))
 
 
 @pytest.mark.parametrize("case", CASES[::9], ids=lambda case: case["id"])
@@ -89,3 +85,10 @@ def test_bad_input():
     ]:
         with pytest.raises(gm.InputError, match=message):
             call()
+
+
+@pytest.mark.parametrize("instruction_set", gm.instruction_sets())
+def test_vega_survives_a_sample_on_the_boundary(instruction_set):
+    option, model = one_row(draw("negative", 400, seed=77)[363])
+    solution = gm.solve(option, model, settings=gm.Settings(instruction_set=instruction_set))
+    assert solution.greeks().vega == pytest.approx(35.6667, rel=1e-4)  # the oracle's central difference

@@ -48,7 +48,7 @@ inline void place_own_grid(const PanelView& panel, const Basis& basis, int count
       const Vec z = node * (1 - y[j] * y[j]);
       const auto offset = offset_at(panel.map, z);
       const Accrued accrued = accrued_at(*panel.accrual, panel.map.origin + offset.value);
-      const Vec deviation = xsimd::sqrt(xsimd::max(node_offset - offset.value, Vec(kLeastVariance)));
+      const Vec deviation = xsimd::sqrt(variance_between(node_offset, offset.value));
       const Vec measure = 2 * panel.omega * y[j] * weight[j] * node * offset.slope;
       store(point.z + i, 2 * z - 1);
       store(point.drift + i, panel.omega * accrued.drift);

@@ -16,13 +16,19 @@ using Vec = xsimd::batch<double>;
 constexpr int kLanes = Vec::size;
 static_assert(kLanes <= kMaxLanes);
 
-// Stands in for a variance that rounding has made zero or negative.
+// Stands in for a variance of zero.
 constexpr double kLeastVariance = 1e-60;
 
 GITAMER_INLINE Vec load(const double* from) { return Vec::load_unaligned(from); }
 GITAMER_INLINE void store(double* to, Vec value) { value.store_unaligned(to); }
 GITAMER_INLINE Vec mul_add(Vec a, Vec b, Vec c) { return xsimd::fma(a, b, c); }
 GITAMER_INLINE Vec where(Vec::batch_bool_type condition, Vec a, Vec b) { return xsimd::select(condition, a, b); }
+
+// The variance between two ages. It is known only to their rounding, and a smaller one would magnify the rounding of
+// everything else: gamma's and vega's kernels grow like its power -3/2.
+GITAMER_INLINE Vec variance_between(Vec older, Vec younger) {
+  return xsimd::max(older - younger, mul_add(xsimd::abs(older), kEpsilon, kLeastVariance));
+}
 
 // True in the first `count` lanes.
 GITAMER_INLINE Vec::batch_bool_type first_lanes(int count) {

@@ -101,7 +101,7 @@ void premium_to(const Sources& sources, int count, double omega, Probe& probe) {
   for (int i = 0; i < probe.count; ++i) {
     if (i == 0 || probe.age[i] != probe.age[i - 1])
       for (int j = 0; j < count; j += kLanes) {
-        const Vec deviation = xsimd::sqrt(xsimd::max(probe.age[i] - load(sources.age + j), Vec(kLeastVariance)));
+        const Vec deviation = xsimd::sqrt(variance_between(probe.age[i], load(sources.age + j)));
         store(sources.deviation + j, omega * deviation);
         store(sources.inverse + j, 1 / deviation);
       }
