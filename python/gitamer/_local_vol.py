@@ -1,6 +1,5 @@
 """Dupire's local volatility from American quotes."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from gitamer._numbers import Floats, as_array, require, unwrap
 from gitamer._quotes import flat_quotes
 from gitamer._results import LocalVolValues
 
+_PICKLE_VERSION = 2
 _DEGREE = 4  # of a smile's spline: the formula needs a smooth second derivative
 _LEAST_QUOTES = _DEGREE + 1
 _QUOTES_A_KNOT, _MOST_KNOTS = 12, 3  # few enough to average the noise out of that derivative
@@ -29,7 +29,7 @@ _STEPS = 64  # of the time integral between two expiries: a dividend's date is t
 class _Smile(NamedTuple):
     """The logarithm of total variance against y = ln k, so that the variance stays positive."""
 
-    spline: Callable[..., Floats]
+    spline: Any
     lowest: float
     highest: float
 
@@ -58,6 +58,19 @@ class LocalVol(Frozen):
 
     def _arguments(self) -> dict[str, Any]:
         return dict(zip(self._fields, (self.model, self.expiries, self.quote_status, self._smiles), strict=True))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Each smile as plain numbers: knots, coefficients, degree and range. Version 1 held the objects."""
+        smiles = [(*smile.spline.tck, smile.lowest, smile.highest) for smile in self._smiles]
+        return self._arguments() | {"smiles": smiles, "version": _PICKLE_VERSION}
+
+    def __setstate__(self, arguments: dict[str, Any]) -> None:
+        version = arguments.pop("version", 1)
+        if version > _PICKLE_VERSION:
+            raise InputError(f"this LocalVol was pickled in version {version} of the format; upgrade gitamer")
+        spline = require_extra("scipy.interpolate", "calibration").BSpline
+        smiles = (smile if version == 1 else (spline(*smile[:3]), *smile[3:]) for smile in arguments["smiles"])
+        super().__setstate__(arguments | {"smiles": tuple(map(_Smile._make, smiles))})
 
     def __repr__(self) -> str:
         return f"LocalVol({self.expiries.size} expiries from {self.expiries[0]:g} to {self.expiries[-1]:g})"
