@@ -1,0 +1,76 @@
+"""Programs and data of each release still work. tests/data/release-N holds what surface.py recorded of release N."""
+
+import json
+import pickle
+import pickletools
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import gitamer as gm
+import surface
+from gitamer._cli import main
+
+pytestmark = pytest.mark.parametrize(
+    "release", sorted(Path(__file__).with_name("data").glob("release-*")), ids=lambda path: path.name
+)
+
+
+def recorded(release, part):
+    rows = map(json.loads, (release / "surface.ndjson").read_text().splitlines())
+    return {name: value for owner, name, value in rows if owner == part}
+
+
+def test_names_and_signatures(release):
+    now = surface.signatures()
+    for name, before in recorded(release, "signatures").items():
+        assert name in now
+        for place, parameter in enumerate(before or ()):
+            assert parameter in (
+                now[name] if parameter[1] != "POSITIONAL_OR_KEYWORD" else now[name][place : place + 1]
+            ), name
+        assert all(
+            default or "VAR" in kind for new, kind, default in now[name] or () if [new, kind, default] not in before
+        ), name
+
+
+def test_flags(release):
+    for command, before in recorded(release, "flags").items():
+        assert set(before) <= set(surface.flags(command))
+
+
+@pytest.mark.parametrize("name", surface.TABLES)
+def test_output_tables(release, name, tmp_path):
+    assert main([*surface.TABLES[name].split(), "-o", str(tmp_path / "now.parquet")]) == 0
+    before, now = pd.read_parquet(release / f"{name}.parquet"), pd.read_parquet(tmp_path / "now.parquet")
+    assert now.dtypes[: before.shape[1]].to_dict() == before.dtypes.to_dict()
+    assert list(now.columns[: before.shape[1]]) == list(before.columns)
+    read, column = (gm.analyze_chain, "mid") if name == "chain" else (gm.price_book, "vol")
+    for suffix in (".csv", ".parquet"):
+        again = read(release / f"{name}{suffix}", rate=0.04, valuation="2026-01-15")
+        pd.testing.assert_frame_equal(*(table[["kind", "strike", "maturity", column]] for table in (again, before)))
+
+
+def test_pickles_open_whole(release):
+    stored, fresh = pickle.loads((release / "objects.pickle").read_bytes()), surface.objects()
+    assert all(type(stored[name]) is type(fresh[name]) for name in stored)
+    for name in ("Dividends", "Curve", "FileFormat", "Status"):
+        assert stored[name] == fresh[name]
+    for name in ("Valuation", "Model", "Option", "Settings"):
+        assert repr(stored[name]) == repr(fresh[name])
+    prices = stored["Result"].price
+    np.testing.assert_allclose(gm.price(stored["Option"], stored["Model"]).price, prices, atol=2e-4)
+    assert stored["Solution"].price() == pytest.approx(prices[0, 1, 3], abs=2e-4)
+    assert stored["Density"].mean == pytest.approx(fresh["Density"].mean)
+    for name in ("Result", "ImpliedVol", "ImpliedStrike", "Deamericanized", "ImpliedBorrow"):
+        assert stored[name].to_dict().keys() >= fresh[name].to_dict().keys() - {"bound"}
+    for local in (stored["LocalVol"], pickle.loads(pickle.dumps(stored["LocalVol"]))):
+        np.testing.assert_allclose(local(0.75, [95, 105]).vol, stored["LocalVolValues"].vol, rtol=1e-9)
+
+
+def test_new_pickles_name_public_classes_only(release):
+    stored = pickle.loads((release / "objects.pickle").read_bytes())
+    texts = {argument for _, argument, _ in pickletools.genops(pickle.dumps([stored, surface.objects()]))}
+    assert not [text for text in texts if str(text).startswith(("gitamer.", "scipy"))]
