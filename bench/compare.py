@@ -131,8 +131,8 @@ def routes() -> None:
 
 def reading() -> None:
     """All of `analyze_chain` but the inversions: the file is read, checked, and joined to its market."""
-    from gitamer._frames import _run
     from gitamer._tables.analysis import Finished
+    from gitamer._tables.frames import _run
 
     def skip(_: object, table: Any, kept: Any) -> Finished:
         return Finished(kept.iloc[:, :0], table[["maturity"]])

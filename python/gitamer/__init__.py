@@ -1,23 +1,23 @@
 """Fast American equity option pricing with cash, proportional and continuous dividends."""
 
 from gitamer import plot
-from gitamer._bootstrap import bootstrap_vol
-from gitamer._borrow import implied_borrow
-from gitamer._contract import Model, Option
-from gitamer._curve import Curve
-from gitamer._dates import Valuation
-from gitamer._density import Density, density
-from gitamer._dividends import Dividends
+from gitamer._calibration.bootstrap import bootstrap_vol
+from gitamer._calibration.borrow import implied_borrow
+from gitamer._calibration.implied import deamericanize, implied_strike, implied_vol
+from gitamer._calibration.local_vol import LocalVol, local_vol
 from gitamer._errors import InputError, LimitError, Status
-from gitamer._format import FileFormat
-from gitamer._frames import analyze_chain, price_book
-from gitamer._gauss import gauss_transform
-from gitamer._implied import deamericanize, implied_strike, implied_vol
-from gitamer._local_vol import LocalVol, local_vol
-from gitamer._price import price
-from gitamer._results import Deamericanized, ImpliedBorrow, ImpliedStrike, ImpliedVol, LocalVolValues, Result
-from gitamer._settings import Settings, instruction_sets
-from gitamer._solution import Solution, solve
+from gitamer._inputs.contract import Model, Option
+from gitamer._inputs.curve import Curve
+from gitamer._inputs.dates import Valuation
+from gitamer._inputs.dividends import Dividends
+from gitamer._inputs.format import FileFormat
+from gitamer._inputs.settings import Settings, instruction_sets
+from gitamer._pricing.density import Density, density
+from gitamer._pricing.gauss import gauss_transform
+from gitamer._pricing.price import price
+from gitamer._pricing.results import Deamericanized, ImpliedBorrow, ImpliedStrike, ImpliedVol, LocalVolValues, Result
+from gitamer._pricing.solution import Solution, solve
+from gitamer._tables.frames import analyze_chain, price_book
 
 __version__ = "0.1.0"
 

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gitamer._numbers import Floats
+from gitamer._inputs.numbers import Floats
 
 class Curve:
     @staticmethod

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gitamer._contract import Model, Option
-from gitamer._density import Density
+from gitamer._calibration.implied import implied_vol
+from gitamer._calibration.local_vol import LocalVol
+from gitamer._calibration.quotes import flat_quotes
 from gitamer._errors import Status
 from gitamer._extras import require_extra
-from gitamer._implied import implied_vol
-from gitamer._local_vol import LocalVol
-from gitamer._quotes import flat_quotes
-from gitamer._solution import Solution, trace
+from gitamer._inputs.contract import Model, Option
+from gitamer._pricing.density import Density
+from gitamer._pricing.solution import Solution, trace
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,7 @@ from pathlib import Path
 import gitamer as gm
 from gitamer._cli import contract
 from gitamer._cli.output import as_png, check_writable, write_whole
-from gitamer._solution import trace
+from gitamer._pricing.solution import trace
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import gitamer as gm
-from gitamer._price import DEFAULT_TOL
+from gitamer._pricing.price import DEFAULT_TOL
 
 _CURVE = "a fraction a year, or TIME:VALUE,... with each value holding up to its time"
 _REQUIRED = ("kind", "spot", "strike", "maturity", "rate", "vol")

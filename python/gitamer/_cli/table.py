@@ -7,6 +7,7 @@ from typing import Any
 
 import gitamer as gm
 from gitamer._cli.output import check_writable, write_whole
+from gitamer._tables.frames import require_tables
 
 _FAILURES = ("TOLERANCE_NOT_MET", "INVALID_INPUT", "BEYOND_LIMITS")
 _NOTES_SHOWN = 3
@@ -53,6 +54,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def arguments(flags: argparse.Namespace) -> dict[str, Any]:
+    require_tables()
     from gitamer._tables.writing import writer_for
 
     check_writable(flags.output, flags.file, flags.dividends, flags.rate, flags.roots)

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gitamer._calibration.implied import implied_vol
 from gitamer._errors import InputError, Status
 from gitamer._extras import require_extra
-from gitamer._implied import implied_vol
-from gitamer._price import price
+from gitamer._pricing.price import price
 from gitamer._tables import names
 from gitamer._tables.job import Job
 from gitamer._tables.market import contracts

@@ -11,10 +11,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from gitamer._dates import Stamps, Valuation
 from gitamer._errors import InputError
-from gitamer._format import FileFormat
-from gitamer._numbers import Floats
+from gitamer._inputs.dates import Stamps, Valuation
+from gitamer._inputs.format import FileFormat
+from gitamer._inputs.numbers import Floats
 from gitamer._tables import cells, names, units
 from gitamer._tables.sheets import Sheet
 from gitamer._tables.vocabulary import Vocabulary

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gitamer._dates import Stamps
 from gitamer._errors import InputError
+from gitamer._inputs.dates import Stamps
 from gitamer._tables import cells, names, sheets, side_by_side, symbols, terms
 from gitamer._tables.columns import NO_TIME, Columns
 from gitamer._tables.job import Job

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gitamer._dates import Valuation
-from gitamer._dividends import Dividends
 from gitamer._errors import InputError
-from gitamer._format import FileFormat
+from gitamer._inputs.dates import Valuation
+from gitamer._inputs.dividends import Dividends
+from gitamer._inputs.format import FileFormat
 from gitamer._tables import side_tables, units
 from gitamer._tables.columns import Columns, Texts
 from gitamer._tables.roots import Roots

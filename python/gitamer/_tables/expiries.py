@@ -4,7 +4,7 @@ import numpy as np
 from dateutil.easter import easter
 from numpy.typing import NDArray
 
-from gitamer._dates import Stamps
+from gitamer._inputs.dates import Stamps
 
 _DAY = np.timedelta64(1, "D")
 # Until then the OCC's standard expiry was the Saturday after the third Friday (Cboe, XSP product specifications).

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gitamer._curve import Curve
-from gitamer._dates import Valuation, is_dated
 from gitamer._errors import InputError
-from gitamer._format import FileFormat
-from gitamer._numbers import as_float, warn_of_percentages
-from gitamer._settings import Settings
+from gitamer._inputs.curve import Curve
+from gitamer._inputs.dates import Valuation, is_dated
+from gitamer._inputs.format import FileFormat
+from gitamer._inputs.numbers import as_float, warn_of_percentages
+from gitamer._inputs.settings import Settings
 from gitamer._tables import cells, units
 from gitamer._tables.dividends import DividendTable, read_dividends
 from gitamer._tables.rates import Rates, read_rate

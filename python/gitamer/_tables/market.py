@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gitamer._contract import Model, Option
-from gitamer._curve import Curve
-from gitamer._dates import Valuation
+from gitamer._inputs.contract import Model, Option
+from gitamer._inputs.curve import Curve
+from gitamer._inputs.dates import Valuation
 from gitamer._tables.job import Job
 from gitamer._tables.plan import Plan
 from gitamer._tables.rates import Rates

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gitamer._borrow import implied_borrow
+from gitamer._calibration.borrow import implied_borrow
+from gitamer._calibration.implied import implied_vol
 from gitamer._errors import Status
-from gitamer._implied import implied_vol
 from gitamer._tables.job import IMPLIED, Job
 from gitamer._tables.market import contracts, join
 from gitamer._tables.plan import Plan

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gitamer._curve import Curve
-from gitamer._dates import Stamps
-from gitamer._dividends import Dividends
 from gitamer._errors import InputError
-from gitamer._numbers import warn_of_percentages
+from gitamer._inputs.curve import Curve
+from gitamer._inputs.dates import Stamps
+from gitamer._inputs.dividends import Dividends
+from gitamer._inputs.numbers import warn_of_percentages
 from gitamer._tables.columns import Columns
 from gitamer._tables.dividends import History, Schedules
 from gitamer._tables.job import IMPLIED, Job

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gitamer._curve import Curve
-from gitamer._dates import Stamps, Valuation
 from gitamer._errors import InputError
-from gitamer._format import FileFormat
-from gitamer._numbers import Floats, warn_of_percentages
+from gitamer._inputs.curve import Curve
+from gitamer._inputs.dates import Stamps, Valuation
+from gitamer._inputs.format import FileFormat
+from gitamer._inputs.numbers import Floats, warn_of_percentages
 from gitamer._tables import cells, names, side_tables, units
 from gitamer._tables.columns import Columns
 from gitamer._tables.vocabulary import RATES, SERIES, UNWRITTEN_TENOR

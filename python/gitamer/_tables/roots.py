@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gitamer._errors import InputError
-from gitamer._format import FileFormat
+from gitamer._inputs.format import FileFormat
 from gitamer._tables import cells, sheets
 from gitamer._tables.columns import Columns
 from gitamer._tables.vocabulary import Vocabulary

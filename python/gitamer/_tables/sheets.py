@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from gitamer._errors import InputError
-from gitamer._format import FileFormat
+from gitamer._inputs.format import FileFormat
 from gitamer._tables import captions, grid, header, names, sides, unpacking
 from gitamer._tables.vocabulary import Vocabulary
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gitamer._dates import Stamps
-from gitamer._format import FileFormat
-from gitamer._numbers import Floats
+from gitamer._inputs.dates import Stamps
+from gitamer._inputs.format import FileFormat
+from gitamer._inputs.numbers import Floats
 from gitamer._tables import sheets
 from gitamer._tables.columns import NO_TIME, Columns
 from gitamer._tables.vocabulary import Vocabulary

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from gitamer._dates import Stamps
-from gitamer._numbers import Floats
+from gitamer._inputs.dates import Stamps
+from gitamer._inputs.numbers import Floats
 from gitamer._tables.cells import FIRST_YEAR
 
 _ROOT = r"(?P<root>[A-Z][A-Z0-9./]{0,5}?)"

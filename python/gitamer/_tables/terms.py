@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gitamer._dates import Stamps
 from gitamer._errors import InputError
+from gitamer._inputs.dates import Stamps
 from gitamer._tables import cells, expiries, names, symbols
 from gitamer._tables.columns import NO_TIME, Columns, Texts
 from gitamer._tables.job import Job

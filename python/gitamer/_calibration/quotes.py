@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gitamer._contract import Model, Option, single_row, table
-from gitamer._numbers import Floats, as_array
+from gitamer._inputs.contract import Model, Option, single_row, table
+from gitamer._inputs.numbers import Floats, as_array
 
 
 class Quotes(NamedTuple):

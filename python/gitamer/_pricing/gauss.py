@@ -3,8 +3,8 @@
 from numpy.typing import ArrayLike
 
 from gitamer import _core
-from gitamer._numbers import Numbers, as_array, as_count, as_float, as_vector, unwrap
-from gitamer._settings import Settings
+from gitamer._inputs.numbers import Numbers, as_array, as_count, as_float, as_vector, unwrap
+from gitamer._inputs.settings import Settings
 
 
 def gauss_transform(

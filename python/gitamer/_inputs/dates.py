@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gitamer._errors import InputError
-from gitamer._frozen import Frozen
-from gitamer._numbers import Floats, Numbers, as_array, unwrap
+from gitamer._inputs.frozen import Frozen
+from gitamer._inputs.numbers import Floats, Numbers, as_array, unwrap
 
 Stamps: TypeAlias = NDArray[np.datetime64]
 When: TypeAlias = dt.date | np.datetime64 | str

@@ -5,13 +5,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gitamer._contract import Model, Option
-from gitamer._curve import Curve
+from gitamer._calibration.quotes import flat_quotes
 from gitamer._errors import InputError, Status
 from gitamer._extras import require_extra
-from gitamer._numbers import Floats, require
-from gitamer._price import price as model_price
-from gitamer._quotes import flat_quotes
+from gitamer._inputs.contract import Model, Option
+from gitamer._inputs.curve import Curve
+from gitamer._inputs.numbers import Floats, require
+from gitamer._pricing.price import price as model_price
 
 _HIGHEST_VOL = 10.0
 _MOST_VARIANCE = 399.0  # just inside the limit

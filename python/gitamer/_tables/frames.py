@@ -3,8 +3,9 @@
 from functools import partial
 from typing import Any, Literal
 
-from gitamer._format import FileFormat
-from gitamer._price import DEFAULT_TOL
+from gitamer._extras import require_extra
+from gitamer._inputs.format import FileFormat
+from gitamer._pricing.price import DEFAULT_TOL
 
 
 def analyze_chain(
@@ -40,6 +41,7 @@ def analyze_chain(
     conventions: `open`, `close`, `day_count` and `timezone`, as in Valuation.
     """
     arguments = dict(locals())
+    require_tables()
     from gitamer._tables.analysis import chain
 
     return _run(chain, ("bid", "ask", "quote"), **arguments)
@@ -68,10 +70,16 @@ def price_book(
 ) -> Any:
     """Prices for a table of contracts that have volatilities, on any underlyings. Arguments as in `analyze_chain`."""
     arguments = dict(locals())
+    require_tables()
     from gitamer._tables.analysis import book
 
     extras = {name: arguments.pop(name) for name in ("greeks", "estimate_error")}
     return _run(partial(book, **extras), ("vol",), **arguments, imply_borrow=False)
+
+
+def require_tables() -> None:
+    for module in ("pandas", "pyarrow", "dateutil"):
+        require_extra(module, "tables")
 
 
 def _run(work: Any, reads: tuple[str, ...], table: Any, conventions: dict[str, Any], **given: Any) -> Any:

@@ -5,12 +5,12 @@ from typing import Any, Literal, TypeAlias
 from numpy.typing import ArrayLike
 
 from gitamer import _core
-from gitamer._contract import Model, OnError, Option, table
 from gitamer._errors import InputError
-from gitamer._numbers import as_array, as_count, as_float, unwrap
-from gitamer._price import DEFAULT_TOL
-from gitamer._results import Deamericanized, ImpliedStrike, ImpliedVol
-from gitamer._settings import Settings, native_settings
+from gitamer._inputs.contract import Model, OnError, Option, table
+from gitamer._inputs.numbers import as_array, as_count, as_float, unwrap
+from gitamer._inputs.settings import Settings, native_settings
+from gitamer._pricing.price import DEFAULT_TOL
+from gitamer._pricing.results import Deamericanized, ImpliedStrike, ImpliedVol
 
 Route: TypeAlias = Literal["vol", "strike"]
 

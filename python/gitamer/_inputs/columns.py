@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from gitamer._curve import Curve
-from gitamer._dates import Valuation
-from gitamer._dividends import Dividends
 from gitamer._errors import InputError
-from gitamer._numbers import as_float, frozen
+from gitamer._inputs.curve import Curve
+from gitamer._inputs.dates import Valuation
+from gitamer._inputs.dividends import Dividends
+from gitamer._inputs.numbers import as_float, frozen
 
 UNKNOWN = 255  # the code of a label that C++ will reject
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from gitamer._errors import Status
-from gitamer._frozen import Frozen
-from gitamer._numbers import Numbers
+from gitamer._inputs.frozen import Frozen
+from gitamer._inputs.numbers import Numbers
 
 _STATUSES = tuple(Status)
 _SHOWN_AT_EACH_END = 5  # rows of a long table

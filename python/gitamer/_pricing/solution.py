@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gitamer import _core
-from gitamer._contract import Model, Option, ex_dates, single_row
-from gitamer._dates import is_dated, required
 from gitamer._errors import InputError, Status
-from gitamer._frozen import Frozen
-from gitamer._numbers import Floats, Numbers, as_array, as_float, unwrap
-from gitamer._price import DEFAULT_TOL
-from gitamer._results import Result
-from gitamer._settings import Settings, native_settings
+from gitamer._inputs.contract import Model, Option, ex_dates, single_row
+from gitamer._inputs.dates import is_dated, required
+from gitamer._inputs.frozen import Frozen
+from gitamer._inputs.numbers import Floats, Numbers, as_array, as_float, unwrap
+from gitamer._inputs.settings import Settings, native_settings
+from gitamer._pricing.price import DEFAULT_TOL
+from gitamer._pricing.results import Result
 
 Side: TypeAlias = Literal["after", "before"]
 

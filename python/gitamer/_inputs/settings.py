@@ -2,8 +2,8 @@
 
 from gitamer import _core
 from gitamer._errors import InputError
-from gitamer._frozen import Frozen
-from gitamer._numbers import as_count
+from gitamer._inputs.frozen import Frozen
+from gitamer._inputs.numbers import as_count
 
 
 class Settings(Frozen):

@@ -12,10 +12,10 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from gitamer import _core
-from gitamer._dates import Valuation, When, as_texts, is_dated, required
 from gitamer._errors import InputError, LimitError
-from gitamer._frozen import Frozen
-from gitamer._numbers import as_array, as_count, as_float
+from gitamer._inputs.dates import Valuation, When, as_texts, is_dated, required
+from gitamer._inputs.frozen import Frozen
+from gitamer._inputs.numbers import as_array, as_count, as_float
 
 Payments: TypeAlias = Iterable[Iterable[Any]] | Mapping[Any, float] | None
 Pairs: TypeAlias = tuple[tuple[Any, float], ...]  # the time is years, or ISO text

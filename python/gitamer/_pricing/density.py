@@ -3,11 +3,11 @@
 from numpy.typing import ArrayLike
 
 from gitamer import _core
-from gitamer._contract import Model, Option, single_row
-from gitamer._dates import When
-from gitamer._frozen import Frozen
-from gitamer._numbers import Numbers, as_array, as_float, unwrap
-from gitamer._settings import Settings, native_settings
+from gitamer._inputs.contract import Model, Option, single_row
+from gitamer._inputs.dates import When
+from gitamer._inputs.frozen import Frozen
+from gitamer._inputs.numbers import Numbers, as_array, as_float, unwrap
+from gitamer._inputs.settings import Settings, native_settings
 
 
 class Density(Frozen):

@@ -1,10 +1,10 @@
 """Prices for any number of contracts, in one call into C++."""
 
 from gitamer import _core
-from gitamer._contract import Model, OnError, Option, table
-from gitamer._numbers import as_count, as_float
-from gitamer._results import Result
-from gitamer._settings import Settings, native_settings
+from gitamer._inputs.contract import Model, OnError, Option, table
+from gitamer._inputs.numbers import as_count, as_float
+from gitamer._inputs.settings import Settings, native_settings
+from gitamer._pricing.results import Result
 
 DEFAULT_TOL = 1e-6
 

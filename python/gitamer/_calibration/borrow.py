@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gitamer._contract import Model, Option
+from gitamer._calibration.implied import implied_vol
+from gitamer._calibration.quotes import Quotes, flat_quotes
 from gitamer._errors import Status
-from gitamer._implied import implied_vol
-from gitamer._numbers import Floats, as_count
-from gitamer._price import DEFAULT_TOL
-from gitamer._price import price as model_price
-from gitamer._quotes import Quotes, flat_quotes
-from gitamer._results import ImpliedBorrow
+from gitamer._inputs.contract import Model, Option
+from gitamer._inputs.numbers import Floats, as_count
+from gitamer._pricing.price import DEFAULT_TOL
+from gitamer._pricing.price import price as model_price
+from gitamer._pricing.results import ImpliedBorrow
 
 _MAX_STEPS = 20  # of the secant method; it takes about four
 _GAP_MET = 30  # times tol over sqrt(maturity): a vol gap that is a few price tolerances near the money

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gitamer import _core
-from gitamer._dates import Valuation, When, as_items, as_texts, is_dated, required
 from gitamer._errors import InputError
-from gitamer._frozen import Frozen
-from gitamer._numbers import Floats, Numbers, as_array, as_float, as_vector, require, unwrap
-from gitamer._sampling import sample
+from gitamer._inputs.dates import Valuation, When, as_items, as_texts, is_dated, required
+from gitamer._inputs.frozen import Frozen
+from gitamer._inputs.numbers import Floats, Numbers, as_array, as_float, as_vector, require, unwrap
+from gitamer._inputs.sampling import sample
 
 Times: TypeAlias = ArrayLike | Sequence[When]
 

@@ -7,13 +7,13 @@ from typing import Any, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gitamer._columns import UNKNOWN, Choices, broadcast, dividends_field, label_field, term_field
-from gitamer._curve import Curve
-from gitamer._dates import Valuation, When, as_items, is_dated, required
-from gitamer._dividends import Dividends
 from gitamer._errors import InputError
-from gitamer._frozen import Frozen
-from gitamer._numbers import PLAUSIBLE, Floats, Numbers, frozen, warn_of_percentages
+from gitamer._inputs.columns import UNKNOWN, Choices, broadcast, dividends_field, label_field, term_field
+from gitamer._inputs.curve import Curve
+from gitamer._inputs.dates import Valuation, When, as_items, is_dated, required
+from gitamer._inputs.dividends import Dividends
+from gitamer._inputs.frozen import Frozen
+from gitamer._inputs.numbers import PLAUSIBLE, Floats, Numbers, frozen, warn_of_percentages
 
 OnError: TypeAlias = Literal["raise", "nan"]
 Term: TypeAlias = ArrayLike | Callable[[float], float] | Sequence[float | Callable[[float], float]]

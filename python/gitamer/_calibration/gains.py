@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gitamer._contract import Model, Option
-from gitamer._numbers import Floats
-from gitamer._price import price
+from gitamer._inputs.contract import Model, Option
+from gitamer._inputs.numbers import Floats
+from gitamer._pricing.price import price
 
 
 class Gains(NamedTuple):

@@ -1,0 +1,1 @@
+"""From quotes back to volatilities, strikes, borrows and surfaces."""

@@ -1,0 +1,1 @@
+"""Prices, solutions and densities: thin calls into C++."""
