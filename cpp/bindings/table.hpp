@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "arrays.hpp"
-#include "pricing/batch.hpp"
+#include "batch/batch.hpp"
 
 namespace gitamer::bindings {
 

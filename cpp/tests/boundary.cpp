@@ -3,7 +3,7 @@
 #include <cmath>
 #include <memory>
 
-#include "pricing/engine.hpp"
+#include "solvers/adaptive/engine.hpp"
 
 using namespace gitamer;
 using namespace gitamer::detail;

@@ -2,9 +2,9 @@
 #include <cmath>
 #include <utility>
 
+#include "batch/tasks.hpp"
 #include "calibration/implied_strike.hpp"
 #include "calibration/implied_vol.hpp"
-#include "pricing/tasks.hpp"
 
 namespace gitamer {
 namespace detail {

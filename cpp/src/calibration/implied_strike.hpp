@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
+#include "batch/pricer.hpp"
 #include "calibration/quoted.hpp"
-#include "pricing/forward_march.hpp"
-#include "pricing/pricer.hpp"
+#include "solvers/forward/forward_march.hpp"
 
 namespace gitamer::detail {
 

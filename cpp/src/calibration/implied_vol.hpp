@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
+#include "batch/pricer.hpp"
 #include "calibration/black.hpp"
 #include "calibration/quoted.hpp"
 #include "calibration/secant.hpp"
-#include "pricing/pricer.hpp"
 
 namespace gitamer::detail {
 

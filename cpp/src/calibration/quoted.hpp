@@ -3,8 +3,8 @@
 
 #include <functional>
 
+#include "batch/batch.hpp"
 #include "gitamer/implied.hpp"
-#include "pricing/batch.hpp"
 
 namespace gitamer::detail {
 

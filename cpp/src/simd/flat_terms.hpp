@@ -4,7 +4,7 @@
 // value, and on side +1 to its time value.
 #pragma once
 
-#include "flat/puts.hpp"
+#include "simd/flat_puts.hpp"
 #include "simd/functions.hpp"
 
 namespace gitamer::detail::GITAMER_ISA {

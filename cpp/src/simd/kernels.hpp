@@ -9,8 +9,8 @@
 #include <cstddef>
 #include <string_view>
 
-#include "flat/puts.hpp"
 #include "math/rules.hpp"
+#include "simd/flat_puts.hpp"
 
 namespace gitamer::detail {
 

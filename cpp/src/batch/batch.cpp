@@ -1,0 +1,118 @@
+#include "batch/batch.hpp"
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "batch/pricer.hpp"
+#include "batch/tasks.hpp"
+#include "solvers/forward/european_grid.hpp"
+
+namespace gitamer {
+namespace detail {
+namespace {
+
+// Rows share solves within a block. It takes 10 MB.
+constexpr std::size_t kBlock = 65536;
+constexpr std::size_t kRowsInRead = 1024;  // one thread's task
+constexpr std::size_t kSurelyLong = 2048;  // rows: even the cheapest then take longer than starting a thread
+
+struct BlockMemory {
+  std::vector<Row> rows;
+  std::vector<std::uint8_t> sound;
+};
+
+struct Worker {
+  Pricer pricer;
+  std::vector<Result> results;
+
+  // May reorder the task's rows. The results follow them.
+  void price(const Task& task, const Effort& effort, Extras extras) {
+    results.resize(task.rows.size());
+    if (task.route == Route::kEuropeanGrid) return price_europeans(task.rows, effort);
+    if (task.route == Route::kSideBySide) return pricer.price_each(task.rows, effort, extras, results);
+    const auto moneyness = [](const Row* row) { return row->spot / row->option.strike; };
+    if (!std::ranges::is_sorted(task.rows, {}, moneyness) &&
+        !std::ranges::is_sorted(task.rows, std::greater(), moneyness))
+      std::ranges::sort(task.rows, {}, moneyness);
+    pricer.price(task.rows, effort, extras, results);
+  }
+
+  void price_europeans(std::span<const Row*> rows, const Effort& effort) {
+    if (price_grid(*effort.kernels, rows, results)) return;
+    for (std::size_t i = 0; i < rows.size(); ++i) results[i] = pricer.price(*rows[i], effort);
+  }
+};
+
+}  // namespace
+
+void for_each_block(const Batch& batch, const Settings& settings,
+                    const std::function<void(std::size_t, Status)>& reject,
+                    const std::function<void(const Block&)>& run) {
+  const Scratch<BlockMemory> memory;
+  if (const std::size_t room = std::min(kBlock, batch.size); memory->rows.size() < room) {
+    memory->rows.resize(room);
+    memory->sound.resize(room);
+  }
+  for (std::size_t first = 0; first < batch.size; first += kBlock) {
+    if (first > 0 && batch.poll) batch.poll();
+    const std::size_t count = std::min(kBlock, batch.size - first);
+    const std::span rows(memory->rows.data(), count);
+    const std::span sound(memory->sound.data(), count);
+    run_tasks((count + kRowsInRead - 1) / kRowsInRead, {settings.threads, false, batch.poll}, [&](std::size_t task) {
+      const std::size_t from = task * kRowsInRead, to = std::min(from + kRowsInRead, count);
+      batch.read(first + from, rows.subspan(from, to - from));
+      for (std::size_t i = from; i < to; ++i) sound[i] = !check(rows[i]);
+    });
+    for (std::size_t i = 0; i < count; ++i) {
+      if (sound[i]) continue;
+      const Fault fault = check(rows[i]);
+      if (settings.errors == OnError::kThrow) fault.raise(first + i);
+      reject(first + i, fault.status);
+    }
+    run({first, rows, sound, {settings.threads, count >= kSurelyLong, batch.poll}});
+  }
+}
+
+void price_batch(const Batch& batch, const Settings& settings, Extras extras,
+                 const std::function<void(std::size_t, const Result&)>& write) {
+  const Effort effort = Effort::of(settings);
+  const Scratch<TaskPlanner> planner;
+  const auto reject = [&](std::size_t row, Status status) { write(row, {.status = status}); };
+  for_each_block(batch, settings, reject, [&](const Block& block) {
+    const auto tasks = planner->for_prices(block.rows, block.sound, effort, !extras.greeks && !extras.error);
+    run_tasks(tasks.size(), block.crew, [&](std::size_t index) {
+      const Scratch<Worker> worker;
+      const Task& task = tasks[index];
+      worker->price(task, effort, extras);
+      for (std::size_t i = 0; i < task.rows.size(); ++i) write(block.place(task.rows[i]), worker->results[i]);
+    });
+  });
+}
+
+Batch pair_up(std::span<const Option> options, std::span<const Model> models) {
+  if (options.size() != models.size() && options.size() != 1 && models.size() != 1)
+    throw InputError("options and models must be as many, or one of them single; got " +
+                     std::to_string(options.size()) + " options and " + std::to_string(models.size()) + " models");
+  const auto read = [=](std::size_t first, std::span<Row> rows) {
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      rows[i] = Row::of(options[options.size() == 1 ? 0 : first + i], models[models.size() == 1 ? 0 : first + i]);
+  };
+  return {options.size() == 1 ? models.size() : options.size(), read, {}};
+}
+
+}  // namespace detail
+
+std::vector<Result> price(std::span<const Option> options, std::span<const Model> models, const Settings& settings,
+                          Extras extras) {
+  const detail::Batch batch = detail::pair_up(options, models);
+  std::vector<Result> results(batch.size);
+  detail::price_batch(batch, settings, extras, [&](std::size_t row, const Result& result) { results[row] = result; });
+  return results;
+}
+
+Result price(const Option& option, const Model& model, const Settings& settings, Extras extras) {
+  return price({&option, 1}, {&model, 1}, settings, extras).front();
+}
+
+}  // namespace gitamer

@@ -1,0 +1,75 @@
+#include "batch/parallel.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <exception>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+#ifdef __linux__
+#include <sched.h>
+#endif
+
+namespace gitamer::detail {
+namespace {
+
+using std::chrono::steady_clock;
+constexpr auto kPollEvery = std::chrono::milliseconds(50);  // feels immediate, and rarely contends for a lock
+// Starting and joining a thread takes about 50 microseconds, so shorter work is done alone.
+constexpr auto kWorthThreads = std::chrono::microseconds(200);
+
+int usable_cores() {
+#ifdef __linux__
+  if (cpu_set_t set; sched_getaffinity(0, sizeof set, &set) == 0) return CPU_COUNT(&set);
+#endif
+  return static_cast<int>(std::max(std::thread::hardware_concurrency(), 1u));
+}
+
+}  // namespace
+
+void run_tasks(std::size_t count, const Crew& crew, const std::function<void(std::size_t)>& task) {
+  if (count == 1) return task(0);
+  std::atomic<std::size_t> next = 0;
+  std::atomic<bool> failed = false;
+  std::exception_ptr failure;
+  const auto work = [&](auto after_each) {
+    try {
+      for (std::size_t index; (index = next++) < count;) {
+        task(index);
+        after_each();
+      }
+    } catch (...) {
+      next = count;
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  };
+
+  std::vector<std::thread> helpers;
+  bool alone = crew.threads != 1;
+  const auto recruit = [&](std::size_t left) {
+    alone = false;
+    const std::size_t wanted = std::min<std::size_t>(crew.threads ? crew.threads : usable_cores(), left);
+    try {
+      while (helpers.size() + 1 < wanted) helpers.emplace_back([&] { work([] {}); });
+    } catch (const std::system_error&) {  // the threads that did start do the work
+    }
+  };
+  if (alone && crew.surely_long) recruit(count);
+  const auto started = steady_clock::now();
+  auto polled = started;
+  work([&] {
+    const auto now = steady_clock::now();
+    if (alone && next + 1 < count && (now - started) * (count - next) > kWorthThreads * next.load())
+      recruit(count - next);
+    if (crew.poll && now - polled > kPollEvery) {
+      crew.poll();
+      polled = now;
+    }
+  });
+  for (std::thread& helper : helpers) helper.join();
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace gitamer::detail

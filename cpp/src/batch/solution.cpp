@@ -1,0 +1,144 @@
+#include "gitamer/solution.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "batch/parallel.hpp"
+#include "batch/pricer.hpp"
+#include "model/messages.hpp"
+
+namespace gitamer {
+
+using namespace detail;
+
+namespace {
+
+// In strikes. A higher spot gets a solve of its own, and a call's boundary far beyond it is reported as absent.
+constexpr double kHighestSpot = 200;
+// A price forgives errors in the boundary that a reader of it would not. This keeps them near 1e-5 of the strike.
+constexpr double kBoundaryTolerance = 1e-8;
+
+bool solve_for_all_spots(const Problem& problem, const Effort& effort, Solved& solved) {
+  const Scratch<Engine> engine;
+  return with_retries(effort, [&](const Effort& attempt) {
+    engine->solve(problem, attempt, true, solved);
+    return solved.met;
+  });
+}
+
+// The region in the limit at a segment's end: the terminal one, less the part in which holding on pays.
+Region region_at_end(const Solved& solved, const SolvedSegment& segment) {
+  Region region;
+  const Piece& piece = solved.timeline.pieces(*segment.segment).front();
+  const Eligible eligible = segment.segment->drop.any() ? Eligible{} : Eligible::of(segment.omega, piece, 0);
+  for (const SpotPanel& panel : segment.terminal.panels()) {
+    const auto [near, far] = std::minmax({segment.omega * panel.low, segment.omega * panel.high});
+    if (panel.exercised && std::max(near, eligible.near) < std::min(far, eligible.far))
+      region.add(std::max(near, eligible.near), std::min(far, eligible.far));
+  }
+  return region;
+}
+
+Region region_at(const Solved& solved, double time, Side side) {
+  const std::vector<Segment>& segments = solved.timeline.segments();
+  const auto found = side == Side::kBefore ? std::ranges::lower_bound(segments, time, {}, &Segment::end)
+                                           : std::ranges::upper_bound(segments, time, {}, &Segment::end);
+  if (found == segments.end() && segments.back().drop.any()) return {1, {0}};  // only the payoff is left
+  const SolvedSegment& segment = solved.segments[std::min(found, segments.end() - 1) - segments.begin()];
+  if (time >= segment.segment->end) return region_at_end(solved, segment);
+  if (time <= segment.segment->start) return segment.region;
+  Clock clock;
+  clock.set(solved.problem.market, time, segment.segment->end, solved.least_variance);
+  const double age = std::min(clock.whole().variance, segment.segment->totals.variance);
+  const auto panel = std::ranges::lower_bound(segment.panels, age, {}, &TimePanel::end);
+  return panel != segment.panels.end() && panel->begin < age ? panel->region_at(coordinate_at(panel->map, age))
+                                                             : Region{};
+}
+
+}  // namespace
+
+struct Solution::State {
+  Option option;
+  Model model;
+  Settings settings;
+  bool met = true;
+  Solved solved, european;
+
+  bool has_time_value() const { return option.strike > 0 && option.maturity >= kInstant; }
+};
+
+Solution::Solution(const Option& option, const Model& model, const Settings& settings) {
+  const auto state = std::make_shared<State>();
+  state->option = option;
+  state->model = model;
+  state->settings = settings;
+  state_ = state;
+  Effort effort = Effort::of(settings);
+  const Row row = Row::of(option, state->model);
+  if (const Fault fault = check(row)) fault.raise(0);
+  if (!state->has_time_value()) return;
+  Problem problem{row.market, row.omega(), false, option.strike, option.maturity, 0, kHighestSpot};
+  if (option.style == Style::kAmerican) {
+    state->met = solve_for_all_spots(problem, effort, state->european);
+    problem.american = true;
+  }
+  effort.greeks = true;
+  const bool finer = problem.american && effort.tol > kBoundaryTolerance;
+  state->met &=
+      (finer && solve_for_all_spots(problem, effort.tightened(effort.tol / kBoundaryTolerance), state->solved)) ||
+      solve_for_all_spots(problem, effort, state->solved);
+}
+
+Status Solution::status() const { return state_->met ? Status::kOk : Status::kToleranceNotMet; }
+
+std::vector<Result> Solution::price(std::span<const double> spots, bool greeks) const {
+  const State& state = *state_;
+  const double strike = state.option.strike;
+  std::vector<Result> results(spots.size());
+  std::vector<std::size_t> order;
+  for (std::size_t i = 0; i < spots.size(); ++i) {
+    if (!(spots[i] >= 0 && spots[i] < kInfinity))
+      throw InputError(complaint("spot", "finite and not negative", spots[i], i));
+    if (state.has_time_value() && spots[i] <= kHighestSpot * strike) {
+      order.push_back(i);
+      continue;
+    }
+    Model model = state.model;
+    model.spot = spots[i];
+    results[i] = gitamer::price(state.option, model, state.settings, {.greeks = greeks});
+  }
+  if (order.empty()) return results;
+  if (!std::ranges::is_sorted(spots)) std::ranges::sort(order, {}, [&](std::size_t i) { return spots[i]; });
+  std::vector<double> ratios(order.size());
+  std::ranges::transform(order, ratios.begin(), [&](std::size_t i) { return spots[i] / strike; });
+
+  const Scratch<TodayValue> today;
+  std::vector<Valuation> values, europeans;
+  bool met = today->run(state.solved, ratios, greeks, values) && state.met;
+  if (greeks && state.solved.problem.american) met &= today->run(state.european, ratios, false, europeans);
+  for (std::size_t j = 0; j < order.size(); ++j) {
+    Result& result = results[order[j]];
+    report(values[j], state.solved.problem.market, spots[order[j]], strike, greeks, result);
+    if (greeks) report_european(europeans.empty() ? result.price : strike * europeans[j].value, result);
+    if (!met) result.status = Status::kToleranceNotMet;
+  }
+  return results;
+}
+
+Interval Solution::exercise_region(double time, Side side) const {
+  const State& state = *state_;
+  if (!(time >= 0 && time <= state.option.maturity))
+    throw InputError(complaint("time", "from 0 to the maturity", time));
+  if (state.option.style == Style::kEuropean || state.solved.failed) return {};
+  if (!state.has_time_value() || state.solved.still)
+    throw InputError("an exercise region needs a strike, a maturity and a vol above zero");
+  const Region region = region_at(state.solved, time, side);
+  if (region.empty()) return {};
+  const double omega = state.solved.problem.omega, strike = state.option.strike;
+  const auto [lower, upper] = std::minmax(
+      {strike * std::exp(omega * std::max(region.depth[0], 0.0)), strike * std::exp(omega * region.far_of(0))});
+  return {lower, upper};
+}
+
+}  // namespace gitamer

@@ -1,0 +1,139 @@
+#include "solvers/adaptive/engine.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gitamer::detail {
+namespace {
+
+// Looser solves are no faster to speak of, and their noise upsets the boundary.
+constexpr double kLoosestWorkingTolerance = 3e-5;
+// Shares of the tolerance.
+constexpr double kStillShare = 0.04;  // a total deviation of this moves no price by more than half of it
+constexpr double kCurveFitShare = 0.25;
+constexpr double kLeastSpotShare = 0.05;
+constexpr double kGreekTimeError = 30;  // times tol, allowed in the integrals behind vega and rho
+constexpr double kWindowRelief = 0.3;   // deviations: what lies beyond the window is itself nearly right
+constexpr int kSpaceNodes = 12;         // the cheapest, down to a tolerance of
+constexpr double kTightTolerance = 5e-8;
+
+// An error e in the value moves delta by e over the deviation, which may be tiny.
+double working_tolerance(const Effort& effort, double variance) {
+  constexpr double kAmpleDeviation = 0.03;
+  const double tol = std::min(effort.tol, kLoosestWorkingTolerance);
+  return effort.greeks ? std::min(std::max(tol * std::sqrt(variance) / kAmpleDeviation, kTightestTolerance / 10), tol)
+                       : tol;
+}
+
+// The most that discounting at a negative rate or yield can magnify an error.
+double magnification(const Problem& problem) {
+  const double lowest =
+      std::min(problem.market.rate.range(problem.maturity).low, problem.market.yield.range(problem.maturity).low);
+  return lowest < 0 ? std::exp(-lowest * problem.maturity) : 1;
+}
+
+// A put on a broke firm is worth its strike at the best time.
+void discount_broke_put(const Segment& segment, std::span<const Piece> pieces, bool american, Line& value) {
+  double &constant = value.constant[0], &rho = value.constant[1 + kRho];
+  if (constant == 0) return;
+  const double discount = std::exp(-segment.totals.rate);
+  rho = discount * (rho - segment.totals.time * constant);
+  constant *= discount;
+  if (!american) return;
+  for (const Piece& piece : pieces)
+    if (const double now = std::exp(-piece.rate(piece.end)); now > constant) {
+      constant = now;
+      rho = -piece.time(piece.end) * now;
+    }
+}
+
+}  // namespace
+
+void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segments, Solved& solved) {
+  solved.problem = problem;
+  solved.effort = effort;
+  solved.met = true;
+  solved.failed = solved.doubtful_tangents = false;
+  const double variance = square(problem.market.vol.range(problem.maturity).high) * problem.maturity;
+  const double tol = working_tolerance(effort, variance), cautious_tol = tol / magnification(problem);
+  // A put's value is bounded by the strike, but a call's moves with the spot.
+  const double exposure = problem.omega > 0 ? std::max(problem.highest_spot / effort.unit, 1.0) : 1;
+  const double least_variance = square(kStillShare * cautious_tol);
+  solved.least_variance = least_variance / problem.maturity;
+  solved.timeline.build(problem.market,
+                        {effort.kernels,
+                         problem.maturity,
+                         problem.strike,
+                         problem.omega,
+                         problem.omega * std::log(problem.omega > 0 ? problem.highest_spot : problem.lowest_spot),
+                         problem.american,
+                         solved.least_variance,
+                         {kCurveFitShare * cautious_tol / exposure * (effort.greeks ? gamma_share(variance) : 1),
+                          effort.greeks ? kGreekTimeError * tol : kInfinity}});
+  solved.still = problem.highest_spot == 0 || solved.timeline.variance() <= 2 * least_variance;
+  if (solved.still) return;
+
+  const std::vector<Segment>& segments = solved.timeline.segments();
+  const int count = static_cast<int>(segments.size());
+  // The segments' errors have mixed signs.
+  const double share = 1 / std::sqrt(count);
+  const double deviations = std::sqrt(-2 * std::log(share * cautious_tol)) - kWindowRelief;
+  const double least_spot = kLeastSpotShare * share * cautious_tol;
+  Reach::chart(*effort.kernels, segments,
+               {problem.lowest_spot, problem.highest_spot, deviations, least_spot, share * tol * effort.unit},
+               solved.reaches);
+
+  if (const std::size_t needed = keep_segments ? count : 2; solved.segments.size() < needed)
+    solved.segments.resize(needed);
+  const auto slot = [&](int index) -> SolvedSegment& { return solved.segments[keep_segments ? index : index % 2]; };
+  const int space_nodes = effort.space_nodes              ? effort.space_nodes
+                          : share * tol < kTightTolerance ? kMaxNodes
+                                                          : kSpaceNodes;
+  Line when_broke{{problem.omega < 0 ? 1.0 : 0.0}};
+  bool monotone = true, convex = true;
+  for (int index = count - 1; index >= 0; --index) {
+    const Segment& segment = segments[index];
+    const std::span<const Piece> pieces = solved.timeline.pieces(segment);
+    SolvedSegment& current = slot(index);
+    const ExDateStep::Setup step{&segment,
+                                 &solved.reaches[index],
+                                 &lobatto(space_nodes),
+                                 &effort,
+                                 problem.omega,
+                                 problem.american,
+                                 monotone,
+                                 deviations,
+                                 least_spot,
+                                 &when_broke};
+    if (index == count - 1)
+      ex_date_.from_payoff(step, bends_, current.terminal);
+    else
+      solved.met &= ex_date_.from_segment(step, value_, slot(index + 1), bends_, current.terminal);
+
+    current.segment = &segment;
+    current.omega = problem.omega;
+    current.panels.clear();
+    current.region = {};
+    value_.bind(*effort.kernels, current);
+    if (problem.american) {
+      for (const Piece& piece : pieces) monotone &= piece.yield_pace((piece.begin + piece.end) / 2) >= 0;
+      convex &= problem.omega > 0 || segment.drop.cash == 0;
+      const Plateau plateau =
+          problem.omega < 0 && segment.drop.any() ? ExDateStep::plateau(bends_, current.terminal) : Plateau{};
+      const double gamma_tol = effort.greeks && index == 0 ? kGammaError * tol : kInfinity;
+      const MarchOutcome outcome = march_.run(
+          value_,
+          {pieces, &solved.reaches[index], plateau, monotone, convex, effort.greeks, effort.boundary_nodes, gamma_tol},
+          current);
+      solved.met &= outcome == MarchOutcome::kSolved;
+      solved.doubtful_tangents |= march_.noisy_shifts();
+      solved.failed = outcome == MarchOutcome::kFailed;
+      if (solved.failed) return;
+    }
+    if (index == 0) break;
+    bends_.cross_segment(current, march_.smoothness(), march_.below_cash());
+    discount_broke_put(segment, pieces, problem.american, when_broke);
+  }
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,41 @@
+// One solve: back from maturity, a boundary in each segment and a step over each ex-date.
+#pragma once
+
+#include <vector>
+
+#include "boundary/march.hpp"
+#include "solvers/adaptive/ex_date.hpp"
+
+namespace gitamer::detail {
+
+// What a solve leaves behind. Its parts point into its own vectors, so it can be moved but not copied.
+struct Solved {
+  Solved() = default;
+  Solved(Solved&&) = default;
+  Solved& operator=(Solved&&) = default;
+
+  Problem problem{};
+  Effort effort{};
+  Timeline timeline;
+  double least_variance = 0;  // a year, added to the clock
+  std::vector<Reach> reaches;
+  std::vector<SolvedSegment> segments;  // the first starts today; the rest are scratch unless all were kept
+  bool still = false;                   // the variance is too small to matter, and nothing was solved
+  bool met = true;                      // the tolerance
+  bool doubtful_tangents = false;       // vega and the rhos need a second opinion
+  bool failed = false;                  // there is no value at all
+};
+
+// Holds the scratch memory of a solve, so that the next one allocates nothing.
+class Engine {
+ public:
+  void solve(const Problem& problem, const Effort& effort, bool keep_segments, Solved& solved);
+
+ private:
+  SegmentValue value_;
+  BoundaryMarch march_;
+  ExDateStep ex_date_;
+  Bends bends_;
+};
+
+}  // namespace gitamer::detail

@@ -1,0 +1,83 @@
+#include "solvers/adaptive/today.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gitamer::detail {
+namespace {
+
+constexpr int kGroup = 32;  // spots that share a quadrature
+// Shares of the tolerance.
+constexpr double kTransformShare = 1e-3;
+constexpr double kQuadratureShare = 0.03;
+// Delta has 100 times the tolerance and gamma 1000 times, but their integrands are harder.
+constexpr double kSlopeWeight = 0.1, kCurvatureWeight = 0.03;
+// Gamma jumps at an edge, within a time too short to integrate over. A spot nearer than this many
+// deviations is valued by a Taylor step from there.
+constexpr double kClearOfEdge = 3e-5;
+
+double clear_of_edges(const Region& region, double depth, double clearance) {
+  for (int edge = 0; edge < region.edges; ++edge)
+    if (std::abs(depth - region.depth[edge]) < clearance) return region.depth[edge] - Region::sign(edge) * clearance;
+  return depth;
+}
+
+}  // namespace
+
+bool TodayValue::run(const Solved& solved, std::span<const double> spots, bool greeks, std::vector<Valuation>& out) {
+  const Problem& problem = solved.problem;
+  const double omega = problem.omega;
+  const int count = static_cast<int>(spots.size());
+  if (solved.failed) {
+    constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
+    out.assign(count, {kNone, kNone, kNone, {kNone, kNone, kNone, kNone}});
+    return false;
+  }
+  out.resize(count);
+  logs_.resize(count);
+  x_.clear();
+  held_.clear();
+  for (int i = 0; i < count; ++i) {
+    if (solved.still || spots[i] == 0) {
+      out[i] = value_along_path(solved.timeline, omega, problem.american, spots[i]);
+      continue;
+    }
+    const SolvedSegment& first = solved.segments[0];
+    logs_[i] = std::log(spots[i]);
+    if (first.region.contains(omega * logs_[i])) {
+      out[i] = {omega * (spots[i] - 1), omega, 0, {}, true};
+      continue;
+    }
+    held_.push_back(i);
+    x_.push_back(greeks ? omega * clear_of_edges(first.region, omega * logs_[i],
+                                                 kClearOfEdge * std::sqrt(first.segment->totals.variance))
+                        : logs_[i]);
+  }
+  if (held_.empty()) return true;
+
+  const double tol = solved.reaches[0].tol();
+  const QuadratureGoal goal{kQuadratureShare * tol, greeks ? kSlopeWeight : 0, greeks ? kCurvatureWeight : 0};
+  value_.bind(*solved.effort.kernels, solved.segments[0]);
+  const SegmentValue::Sampling sampling{greeks ? Detail::kTangents : Detail::kValue, kGroup, kTransformShare * tol,
+                                        solved.effort.fgt_order};
+  bool met = value_.sample_start(x_, {&goal, 1}, sampling, samples_) <= tol;
+  for (std::size_t j = 0; j < held_.size(); ++j) {
+    const double spot = spots[held_[j]];
+    Valuation& valuation = out[held_[j]] = {samples_.value[j]};
+    if (greeks) {
+      const double step = logs_[held_[j]] - x_[j], curvature = samples_.curvature[j];
+      const double slope = samples_.slope[j] + step * curvature;
+      valuation.value += step * (slope - step * curvature / 2);
+      valuation.delta = slope / spot;
+      valuation.gamma = (curvature - slope) / spot / spot;
+      for (int t = 0; t < kTangents; ++t) valuation.tangent[t] = samples_.tangent[t][j];
+    }
+    const double floor = std::max(problem.american ? omega * (spot - 1) : 0, 0.0);
+    const double slack = std::max(solved.effort.tol * solved.effort.unit, 16 * kEpsilon * floor);
+    met &= valuation.value >= floor - slack && valuation.value < kInfinity;
+    if (valuation.value < floor) valuation.value = floor;
+  }
+  return met;
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,25 @@
+// Today's value at any spots, from a solve.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "solvers/adaptive/engine.hpp"
+#include "solvers/deterministic/path.hpp"
+
+namespace gitamer::detail {
+
+class TodayValue {
+ public:
+  // Spots are in strikes, and cheapest in order. Derivatives are set if `greeks`, which the solve must have had.
+  // False if the tolerance was missed.
+  bool run(const Solved& solved, std::span<const double> spots, bool greeks, std::vector<Valuation>& out);
+
+ private:
+  SegmentValue value_;
+  Samples samples_;
+  std::vector<double> logs_, x_;
+  std::vector<int> held_;  // which spot each x belongs to
+};
+
+}  // namespace gitamer::detail

@@ -1,0 +1,78 @@
+#include "solvers/deterministic/path.hpp"
+
+#include <cmath>
+
+#include "math/roots.hpp"
+
+namespace gitamer::detail {
+namespace {
+
+// The spot discounted to today, with its derivatives, and the discount factor.
+struct Path {
+  double spot, by_spot = 1, by_rate = 0, by_yield = 0, by_cash = 0;
+  double discount = 1, time = 0;
+
+  Path after(double rate, double yield, double years) const {
+    const double kept = std::exp(-yield);
+    return {kept * spot,    kept * by_spot,
+            kept * by_rate, kept * (by_yield - years * spot),
+            kept * by_cash, discount * std::exp(-rate),
+            time + years};
+  }
+
+  Path after(const Drop& drop) const {
+    const double kept = 1 - drop.proportion, paid = drop.cash * discount;
+    if (paid > 0 && kept * spot <= paid) return {0, 0, 0, 0, 0, discount, time};
+    return {kept * spot - paid,
+            kept * by_spot,
+            kept * by_rate + paid * time,
+            kept * by_yield,
+            kept * by_cash - (drop.cash > 0 ? discount : 0),
+            discount,
+            time};
+  }
+
+  Valuation exercise(double omega) const {
+    return {omega * (spot - discount),
+            omega * by_spot,
+            0,
+            {0, omega * (by_rate + time * discount), omega * by_yield, omega * by_cash}};
+  }
+};
+
+}  // namespace
+
+Valuation value_along_path(const Timeline& timeline, double omega, bool american, double spot) {
+  constexpr int kSamples = 16;  // of the carry in a piece: twice the degree of its curves
+  constexpr double kPrecision = 1e-10;
+  Valuation best;
+  const auto consider = [&](const Path& path) {
+    if (const Valuation candidate = path.exercise(omega); candidate.value > best.value) best = candidate;
+  };
+  Path path{spot};
+  if (american) consider(path);
+  best.exercised = best.value > 0;
+  for (const Segment& segment : timeline.segments()) {
+    for (const Piece& piece : american ? timeline.pieces(segment) : std::span<const Piece>()) {
+      const auto at = [&](double age) { return path.after(piece.rate(age), piece.yield(age), piece.time(age)); };
+      const auto carry = [&](double age) {
+        const Path there = at(age);
+        return piece.yield_pace(age) * there.spot - piece.rate_pace(age) * there.discount;
+      };
+      consider(at(piece.begin));
+      const int samples = piece.accrual.terms == 2 ? 1 : kSamples;
+      for (int i = 0; i < samples; ++i) {
+        const double a = std::lerp(piece.begin, piece.end, 1.0 * i / samples),
+                     b = std::lerp(piece.begin, piece.end, (i + 1.0) / samples);
+        if (carry(a) * carry(b) <= 0)
+          consider(at(bracketed_root(carry, a, carry(a), b, carry(b), kPrecision * (b - a))));
+      }
+    }
+    path = path.after(segment.totals.rate, segment.totals.yield, segment.totals.time).after(segment.drop);
+    if (american) consider(path);
+  }
+  consider(path);
+  return best;
+}
+
+}  // namespace gitamer::detail

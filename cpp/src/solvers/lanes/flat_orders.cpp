@@ -1,0 +1,40 @@
+#include "solvers/lanes/flat_orders.hpp"
+
+#include <cmath>
+#include <vector>
+
+namespace gitamer::detail {
+namespace {
+
+// z = z_node (1 - y^2), with Gauss points in y, removes the kernel's singularity at the node.
+void tabulate(int nodes, FlatScheme& scheme) {
+  constexpr int kMoreForGreeks = 8;  // points: gamma's integrand peaks at the spot's distance from the edge
+  const Basis& basis = radau(nodes);
+  const GaussRule& rule = gauss_legendre(nodes);
+  scheme.basis = &basis;
+  scheme.today = &gauss_legendre(nodes + 1);
+  scheme.today_for_greeks = &gauss_legendre(nodes + kMoreForGreeks);
+  for (int i = 0; i < nodes; ++i)
+    for (int j = 0; j < nodes; ++j) {
+      const double node = (1 + basis.node[i]) / 2, y = rule.node[j], z = node * (1 - y * y);
+      FlatScheme::Point& point = scheme.point[i][j];
+      point.wait = node * y * y * (node + z);
+      point.root_wait = std::sqrt(point.wait);
+      point.inverse_root = 1 / point.root_wait;
+      point.weight = 4 * node * z * y * rule.weight[j];
+      for (int k = 0; k < nodes; ++k) point.lagrange[k] = horner(basis.monomials[k], nodes, 2 * z - 1);
+    }
+}
+
+}  // namespace
+
+const FlatScheme& scheme_of(int grade) {
+  static const auto schemes = [] {
+    std::vector<FlatScheme> table(kGradeCount);
+    for (int i = 0; i < kGradeCount; ++i) tabulate(kGrades[i].nodes, table[i]);
+    return table;
+  }();
+  return schemes[grade];
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,163 @@
+#include "solvers/lanes/flat_pricer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "batch/pricer.hpp"
+
+namespace gitamer::detail {
+namespace {
+
+// The calibrated range. Rates and yields are times the maturity.
+constexpr double kLeastVariance = 1e-8, kMostVariance = 4, kMostAccrual = 1, kMostSpotRatio = 1e3;
+constexpr double kLeastRate = 1e-6;  // below it, the rhos lose digits to rounding
+constexpr double kMostDrift = 3;     // deviations: beyond it the boundary levels off too early for one panel
+
+constexpr double kEuropeanStakes = 0.5;  // the premium is at most 0.7 of the stakes
+constexpr double kFinerForGreeks = 2;    // they start this much finer, at which most pass
+
+bool is_call(const Row& row) { return row.option.kind == Kind::kCall; }
+
+// The first grade, from a given one, whose usual error such stakes allow.
+int grade_for(double stakes, int from) {
+  while (from < kGradeCount && !(stakes * kGrades[from].share * kGrades[from].usual_tail <= 1)) ++from;
+  return from;
+}
+
+}  // namespace
+
+bool FlatPricer::takes(const Row& row, const Effort& effort) {
+  const Market& market = row.market;
+  const double maturity = row.option.maturity, strike = row.option.strike;
+  if (market.rate.shape || market.yield.shape || market.vol.shape || effort.boundary_nodes) return false;
+  if (!market.dividends.empty() && market.dividends.front().time <= maturity) return false;
+  const double variance = square(market.vol.level) * maturity;
+  return variance >= kLeastVariance && variance <= kMostVariance &&
+         std::max(std::abs(market.rate.level), std::abs(market.yield.level)) * maturity <= kMostAccrual &&
+         row.spot / strike < kMostSpotRatio && strike / row.spot < kMostSpotRatio;
+}
+
+void FlatPricer::price(std::span<const Row* const> rows, const Effort& effort, bool greeks, std::span<Result> results) {
+  rows_ = rows;
+  results_ = results;
+  effort_ = &effort;
+  greeks_ = greeks;
+  for (auto& queue : queues_) queue.clear();
+  screen();
+  for (int put = 0; put < all_.count; ++put) queues_[first_queue(put)].push_back(put);
+  run(kEuropean);
+  for (int grade = 0; grade < kGradeCount; ++grade) run(grade);
+}
+
+void FlatPricer::screen() {
+  all_.count = 0;
+  for (std::size_t place = 0; place < rows_.size(); ++place) {
+    const Row& row = *rows_[place];
+    served_[place] = false;
+    if (!takes(row, *effort_)) continue;
+    const int i = all_.count++;
+    place_[i] = static_cast<int>(place);
+    const double maturity = row.option.maturity, rate = row.market.rate.level, yield = row.market.yield.level;
+    const bool call = is_call(row);
+    all_.rate[i] = (call ? yield : rate) * maturity;
+    all_.yield[i] = (call ? rate : yield) * maturity;
+    all_.deviation[i] = row.market.vol.level * std::sqrt(maturity);
+    all_.spot[i] = call ? row.option.strike / row.spot : row.spot / row.option.strike;
+  }
+  for (double* column : {all_.rate, all_.yield, all_.deviation, all_.spot})
+    std::fill(column + all_.count, column + padded(all_.count), 1.0);
+  effort_->kernels->screen_flat(all_);
+}
+
+double FlatPricer::stakes(int put) const {
+  // A call's put is in units of the spot.
+  const double allowed = effort_->tol * (is_call(contract(put)) ? all_.spot[put] : 1);
+  if (!greeks_) return all_.carry[put] * all_.chance[put] / allowed;
+  const double carry = std::max(all_.carry[put], kLeastRateForGreeks * contract(put).option.maturity);
+  return kFinerForGreeks * carry * all_.chance[put] / allowed;
+}
+
+int FlatPricer::first_queue(int put) const {
+  const double rate = all_.rate[put], yield = all_.yield[put], deviation = all_.deviation[put];
+  if (contract(put).option.style == Style::kEuropean || (rate <= 0 && yield >= rate)) return kEuropean;
+  if (rate <= 0) return kUnserved;  // the region may have two edges
+  const double at_stake = stakes(put);
+  const double share = greeks_ ? std::min(square(deviation * std::min(all_.spot[put], 1.0)) / kAmpleVariance, 1.0) : 1;
+  if (all_.x[put] < all_.perpetual[put] || at_stake < kEuropeanStakes * share) return kEuropean;
+  if (rate < kLeastRate || std::abs(rate - yield) / deviation + deviation / 2 > kMostDrift) return kUnserved;
+  return grade_for(at_stake, 0);
+}
+
+void FlatPricer::run(int queue) {
+  const std::vector<int>& puts = queues_[queue];
+  if (puts.empty()) return;
+  queued_.count = static_cast<int>(puts.size());
+  for (int lane = 0; lane < padded(queued_.count); ++lane) {
+    const int put = puts[std::min(lane, queued_.count - 1)];
+    for (const auto column : {&FlatPuts::rate, &FlatPuts::yield, &FlatPuts::deviation, &FlatPuts::spot, &FlatPuts::x})
+      (queued_.*column)[lane] = (all_.*column)[put];
+    if (queue != kEuropean) queued_.stakes[lane] = stakes(put);
+  }
+  effort_->kernels->value_flat(queue == kEuropean ? nullptr : &scheme_of(queue), greeks_, queued_);
+
+  for (int lane = 0; lane < queued_.count; ++lane) {
+    const int put = puts[lane];
+    if (queue == kEuropean) {
+      const bool pays = contract(put).option.style == Style::kAmerican && all_.rate[put] > 0;
+      write(put, lane, pays && (all_.x[put] < all_.perpetual[put] || queued_.value[lane] < 1 - all_.spot[put]));
+    } else if (const double over = excess(put, lane, kGrades[queue]); over <= 1) {
+      write(put, lane, all_.x[put] <= queued_.edge[lane]);
+    } else {
+      // An unusual tail shrinks about as fast as the usual one.
+      queues_[grade_for(over / (kGrades[queue].share * kGrades[queue].usual_tail), queue + 1)].push_back(put);
+    }
+  }
+}
+
+// The error of a solved put, over that allowed.
+double FlatPricer::excess(int put, int lane, const Grade& grade) const {
+  constexpr double kEdgeError = 2;  // times the tail: within it, the spot could be on either side
+  const double tail = std::max(queued_.tail[lane], grade.usual_tail), deviation = all_.deviation[put];
+  const double distance = (all_.x[put] - queued_.edge[lane]) / deviation;
+  if (distance < -kEdgeError * tail) return 0;
+  // With a large variance the edge sweeps far, over spots where the carry is higher.
+  const double in_price = queued_.stakes[lane] * grade.share * tail * (1 + square(deviation) / 2);
+  if (!greeks_) return in_price;
+
+  // Nothing cancels in the Greeks of a spot beside the edge. These shares fall with its distance from there.
+  constexpr double kDeltaShare = 0.5, kDeltaFall = 5, kGammaShare = 8, kGammaFall = 10;
+  constexpr double kLeastDistance = 3e-3;  // deviations, below which gamma's quadrature is too coarse
+  if (!(distance > kLeastDistance)) return kInfinity;
+  const double spot = all_.spot[put], tol = effort_->tol;
+  const bool call = is_call(contract(put));
+  const double slope = all_.carry[put] * all_.chance[put] * tail / deviation;
+  const double delta = slope * kDeltaShare / (1 + kDeltaFall * distance) / (call ? 1 : spot);
+  const double bend = slope / deviation * kGammaShare / (1 + kGammaFall * distance);
+  return std::max({in_price, kEdgeError * tail / distance, delta / (kDeltaError * tol),
+                   bend / (kGammaError * tol * std::max(queued_.bend[lane], call ? 1 / spot : square(spot)))});
+}
+
+void FlatPricer::write(int put, int lane, bool exercised) {
+  const Row& row = contract(put);
+  const double strike = row.option.strike, spot = all_.spot[put], omega = row.omega();
+  const bool call = is_call(row), american = row.option.style == Style::kAmerican;
+  const double unit = call ? 1 / spot : 1, european = std::max(queued_.european[lane], 0.0);
+  Valuation valuation{.delta = omega, .exercised = exercised};
+  if (!exercised) {
+    valuation.value = unit * std::max({queued_.value[lane], european, american ? 1 - spot : 0});
+    if (greeks_) {
+      const double maturity = row.option.maturity;
+      valuation.delta = call ? queued_.value[lane] - queued_.slope[lane] : queued_.slope[lane] / spot;
+      valuation.gamma = queued_.bend[lane] * (call ? spot : 1 / square(spot));
+      valuation.tangent[kVega] = unit * std::sqrt(maturity) * queued_.tangent[kVega][lane];
+      valuation.tangent[kRho] = unit * maturity * queued_.tangent[call ? kYieldRho : kRho][lane];
+      valuation.tangent[kYieldRho] = unit * maturity * queued_.tangent[call ? kRho : kYieldRho][lane];
+    }
+  }
+  served_[place_[put]] = true;
+  Result& result = results_[place_[put]] = {};
+  report(valuation, row.market, row.spot, strike, greeks_, result);
+  if (greeks_) report_european(american ? strike * (unit * european) : result.price, result);
+}
+
+}  // namespace gitamer::detail
