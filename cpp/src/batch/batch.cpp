@@ -81,7 +81,7 @@ void price_batch(const Batch& batch, const Settings& settings, Extras extras,
   const auto reject = [&](std::size_t row, Status status) { write(row, {.status = status}); };
   for_each_block(batch, settings, reject, [&](const Block& block) {
     const auto tasks = planner->for_prices(block.rows, block.sound, effort, !extras.greeks && !extras.error);
-    run_tasks(tasks.size(), block.crew, [&](std::size_t index) {
+    run_tasks(tasks.size(), block.threads, [&](std::size_t index) {
       const Scratch<Worker> worker;
       const Task& task = tasks[index];
       worker->price(task, effort, extras);

@@ -22,7 +22,7 @@ struct Block {
   std::size_t first;  // its place in the batch
   std::span<const Row> rows;
   std::span<std::uint8_t> sound;
-  Crew crew;
+  Threads threads;
 
   std::size_t place(const Row* row) const { return first + (row - rows.data()); }
 };

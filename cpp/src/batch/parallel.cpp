@@ -29,7 +29,7 @@ int usable_cores() {
 
 }  // namespace
 
-void run_tasks(std::size_t count, const Crew& crew, const std::function<void(std::size_t)>& task) {
+void run_tasks(std::size_t count, const Threads& threads, const std::function<void(std::size_t)>& task) {
   if (count == 1) return task(0);
   std::atomic<std::size_t> next = 0;
   std::atomic<bool> failed = false;
@@ -47,24 +47,24 @@ void run_tasks(std::size_t count, const Crew& crew, const std::function<void(std
   };
 
   std::vector<std::thread> helpers;
-  bool alone = crew.threads != 1;
+  bool alone = threads.most != 1;
   const auto recruit = [&](std::size_t left) {
     alone = false;
-    const std::size_t wanted = std::min<std::size_t>(crew.threads ? crew.threads : usable_cores(), left);
+    const std::size_t wanted = std::min<std::size_t>(threads.most ? threads.most : usable_cores(), left);
     try {
       while (helpers.size() + 1 < wanted) helpers.emplace_back([&] { work([] {}); });
     } catch (const std::system_error&) {  // the threads that did start do the work
     }
   };
-  if (alone && crew.surely_long) recruit(count);
+  if (alone && threads.surely_long) recruit(count);
   const auto started = steady_clock::now();
   auto polled = started;
   work([&] {
     const auto now = steady_clock::now();
     if (alone && next + 1 < count && (now - started) * (count - next) > kWorthThreads * next.load())
       recruit(count - next);
-    if (crew.poll && now - polled > kPollEvery) {
-      crew.poll();
+    if (threads.poll && now - polled > kPollEvery) {
+      threads.poll();
       polled = now;
     }
   });

@@ -10,14 +10,14 @@ namespace gitamer::detail {
 // Called now and then on the caller's thread during a long batch. It may throw to stop the batch.
 using Poll = std::function<void()>;
 
-struct Crew {
-  int threads;       // at most, or 0 for one on each usable core
+struct Threads {
+  int most;          // or 0 for one on each usable core
   bool surely_long;  // else the other threads start only once the first tasks show that they would pay
   const Poll& poll;
 };
 
 // Runs task(0), ..., task(count - 1). The first exception stops the rest and is rethrown.
-void run_tasks(std::size_t count, const Crew& crew, const std::function<void(std::size_t)>& task);
+void run_tasks(std::size_t count, const Threads& threads, const std::function<void(std::size_t)>& task);
 
 // Scratch memory that a thread keeps between calls. It holds no results, only capacity.
 // A call made while the thread's own is in use gets a new one.

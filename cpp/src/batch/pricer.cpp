@@ -30,7 +30,7 @@ Result without_time_value(const Row& row, Extras extras) {
   return result;
 }
 
-bool tangents_agree(const Valuation& one, const Valuation& other, double tol) {
+bool tangents_agree(const SpotValue& one, const SpotValue& other, double tol) {
   constexpr double kTimesTolerance = 1e3, kLeast = 1e-3;  // relative: noise is far larger, and never repeats
   const double allowed = std::max(kTimesTolerance * tol, kLeast);
   return std::ranges::equal(one.tangent, other.tangent, [&](double a, double b) {
@@ -45,19 +45,19 @@ bool stands_alone(const Row& row, double tol) {
          (row.option.kind == Kind::kCall && kSpotRounding * row.spot > tol * row.option.strike);
 }
 
-void report(const Valuation& valuation, const Market& market, double spot, double strike, bool greeks, Result& result) {
-  result.price = valuation.exercised ? valuation.delta * (spot - strike) : strike * valuation.value;
+void report(const SpotValue& at_spot, const Market& market, double spot, double strike, bool greeks, Result& result) {
+  result.price = at_spot.exercised ? at_spot.delta * (spot - strike) : strike * at_spot.value;
   if (!greeks) return;
-  result.delta = valuation.delta;
-  result.gamma = valuation.gamma / strike;
-  result.vega = strike * valuation.tangent[kVega];
-  result.rho = strike * valuation.tangent[kRho];
-  result.yield_rho = strike * valuation.tangent[kYieldRho];
-  result.cash_rho = valuation.tangent[kCashRho];
+  result.delta = at_spot.delta;
+  result.gamma = at_spot.gamma / strike;
+  result.vega = strike * at_spot.tangent[kVega];
+  result.rho = strike * at_spot.tangent[kRho];
+  result.yield_rho = strike * at_spot.tangent[kYieldRho];
+  result.cash_rho = at_spot.tangent[kCashRho];
   // The pricing equation, which holds wherever the option is held.
   const double rate = market.rate.just_after(0), yield = market.yield.just_after(0), vol = market.vol.just_after(0);
   const double diffusion = result.gamma * spot * spot * square(vol) / 2;
-  result.theta = valuation.exercised ? 0 : rate * result.price - (rate - yield) * spot * result.delta - diffusion;
+  result.theta = at_spot.exercised ? 0 : rate * result.price - (rate - yield) * spot * result.delta - diffusion;
 }
 
 void report_european(double european, Result& result) {
@@ -66,12 +66,12 @@ void report_european(double european, Result& result) {
 }
 
 bool Pricer::value(const Problem& problem, const Effort& effort, std::span<const double> spots,
-                   std::vector<Valuation>& out) {
+                   std::vector<SpotValue>& out) {
   doubted_.clear();
   return with_retries(effort, [&](const Effort& attempt) {
     engine_.solve(problem, attempt, false, solved_);
     if (!today_.run(solved_, spots, effort.greeks, out) || !solved_.met) return false;
-    const auto agree = [&](const Valuation& one, const Valuation& other) {
+    const auto agree = [&](const SpotValue& one, const SpotValue& other) {
       return tangents_agree(one, other, effort.tol);
     };
     if (!solved_.doubtful_tangents || std::ranges::equal(out, doubted_, agree)) return true;
@@ -109,11 +109,11 @@ void Pricer::price(std::span<const Row* const> rows, const Effort& requested, Ex
   effort.greeks = extras.greeks;
   const bool alone = stands_alone(first, effort.tol);
   const Problem problem = pose(rows, effort);
-  const bool met = value(problem, effort, spots_, valuations_);
+  const bool met = value(problem, effort, spots_, values_);
   for (std::size_t i = 0; i < rows.size(); ++i) {
     Result& result = results[i] = {};
-    const bool exercised = valuations_[i].exercised;
-    report(valuations_[i], first.market, rows[i]->spot, strikes_[i], extras.greeks, result);
+    const bool exercised = values_[i].exercised;
+    report(values_[i], first.market, rows[i]->spot, strikes_[i], extras.greeks, result);
     if (exercised) result.price = first.omega() * (rows[i]->spot - rows[i]->option.strike);
     const bool rounded_away = alone && first.option.strike > 0 && !exercised;
     if (!met || rounded_away) result.status = Status::kToleranceNotMet;
@@ -153,10 +153,10 @@ void Pricer::price_each(std::span<const Row* const> rows, const Effort& effort, 
 
 void Pricer::add_european(Problem problem, Effort effort, std::span<Result> results) {
   const bool american = std::exchange(problem.american, false);
-  const bool met = !american || value(problem, effort, spots_, valuations_);
+  const bool met = !american || value(problem, effort, spots_, values_);
   for (std::size_t i = 0; i < results.size(); ++i) {
     Result& result = results[i];
-    report_european(american ? strikes_[i] * valuations_[i].value : result.price, result);
+    report_european(american ? strikes_[i] * values_[i].value : result.price, result);
     if (!met) result.status = Status::kToleranceNotMet;
   }
 }
@@ -168,12 +168,12 @@ void Pricer::add_error(const Problem& problem, Effort effort, std::span<Result> 
   const double tol = effort.tol;
   effort.tol = std::max(std::min(tol, kDefaultTolerance * 10) / kFiner, kTightestWorkingTolerance);
   effort.boundary_nodes = effort.space_nodes = effort.fgt_order = 0;
-  const bool met = value(problem, effort, spots_, valuations_);
+  const bool met = value(problem, effort, spots_, values_);
   const bool closed_form =
-      !solved_.still && solved_.timeline.segments().size() == 1 && solved_.segments[0].panels.empty();
+      !solved_.deterministic && solved_.timeline.segments().size() == 1 && solved_.segments[0].panels.empty();
   for (std::size_t i = 0; i < results.size(); ++i) {
     Result& result = results[i];
-    const double finer = strikes_[i] * valuations_[i].value, unit = strikes_[i] * effort.unit;
+    const double finer = strikes_[i] * values_[i].value, unit = strikes_[i] * effort.unit;
     const double own = !met ? tol : closed_form && !problem.american ? 0 : kOwnError * effort.tol;
     result.error = kSafety * std::abs(result.price - finer) + own * unit + kSpotRounding * std::max(finer, strikes_[i]);
     if (!(std::abs(result.price - finer) <= tol * unit)) result.status = Status::kToleranceNotMet;

@@ -15,8 +15,8 @@ inline constexpr double kInstant = 1e-200;
 // Whether a checked row must be solved alone: its strike is zero, or lost in the rounding of its spot.
 bool stands_alone(const Row& row, double tol);
 
-// Sets the price and, if asked, the Greeks that a valuation in units of `strike` holds.
-void report(const Valuation& valuation, const Market& market, double spot, double strike, bool greeks, Result& result);
+// Sets the price and, if asked, the Greeks that a value in units of `strike` holds.
+void report(const SpotValue& at_spot, const Market& market, double spot, double strike, bool greeks, Result& result);
 
 void report_european(double european, Result& result);
 
@@ -33,7 +33,7 @@ class Pricer {
   void price_each(std::span<const Row* const> rows, const Effort& effort, Extras extras, std::span<Result> results);
 
   // Solves and values, more finely if the first try misses. False if the last does too.
-  bool value(const Problem& problem, const Effort& effort, std::span<const double> spots, std::vector<Valuation>& out);
+  bool value(const Problem& problem, const Effort& effort, std::span<const double> spots, std::vector<SpotValue>& out);
 
  private:
   Problem pose(std::span<const Row* const> rows, Effort& effort);
@@ -44,7 +44,7 @@ class Pricer {
   TodayValue today_;
   Solved solved_;
   std::vector<double> spots_, strikes_;
-  std::vector<Valuation> valuations_, doubted_;
+  std::vector<SpotValue> values_, doubted_;
 };
 
 }  // namespace gitamer::detail

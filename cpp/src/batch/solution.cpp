@@ -114,7 +114,7 @@ std::vector<Result> Solution::price(std::span<const double> spots, bool greeks) 
   std::ranges::transform(order, ratios.begin(), [&](std::size_t i) { return spots[i] / strike; });
 
   const Scratch<TodayValue> today;
-  std::vector<Valuation> values, europeans;
+  std::vector<SpotValue> values, europeans;
   bool met = today->run(state.solved, ratios, greeks, values) && state.met;
   if (greeks && state.solved.problem.american) met &= today->run(state.european, ratios, false, europeans);
   for (std::size_t j = 0; j < order.size(); ++j) {
@@ -131,7 +131,7 @@ Interval Solution::exercise_region(double time, Side side) const {
   if (!(time >= 0 && time <= state.option.maturity))
     throw InputError(complaint("time", "from 0 to the maturity", time));
   if (state.option.style == Style::kEuropean || state.solved.failed) return {};
-  if (!state.has_time_value() || state.solved.still)
+  if (!state.has_time_value() || state.solved.deterministic)
     throw InputError("an exercise region needs a strike, a maturity and a vol above zero");
   const Region region = region_at(state.solved, time, side);
   if (region.empty()) return {};

@@ -11,7 +11,7 @@ constexpr int kMaxSteps = 12;  // a sound guess needs two to four
 // a long step finds a false root.
 constexpr double kLongestInward = 0.7, kLongestOutward = 1.5;
 constexpr double kQuadraticZone = 0.3;      // deviations, within which the next step is the square of this one
-constexpr double kQuadraticResidual = 0.3;  // what is left after such a step, over its square and the stakes
+constexpr double kQuadraticResidual = 0.3;  // what is left after such a step, over its square and the premium ratio
 constexpr double kStrayed = 1.5;            // deviations, beyond which the quadrature is fitted again
 // Shares of the error allowed.
 constexpr double kQuadratureShare = 0.05, kResidualShare = 0.1;
@@ -151,14 +151,14 @@ bool Collocation::solve(SegmentValue& value, std::span<const double> allowed, do
 
     double residual = 0;  // expected after this step
     for (int edge = 0, i = 0; edge < panel.edges; ++edge) {
-      const double stakes = panel.carry[edge] / allowed[edge];
+      const double premium = panel.carry[edge] / allowed[edge];
       for (int node = 0; node < panel.nodes; ++node, ++i) {
         const double inward = Region::sign(edge) * change[i] / deviation[node], size = std::abs(inward);
         if (!(size < kInfinity)) return false;
         probe.depth[i] += Region::sign(edge) * deviation[node] * std::clamp(inward, -kLongestOutward, kLongestInward);
-        const double at_stake = stakes * square(deviation[node]);
+        const double at_risk = premium * square(deviation[node]);
         residual = std::max(
-            residual, at_stake * (size < kQuadraticZone ? kQuadraticResidual * square(size) : std::min(size, 1.0)));
+            residual, at_risk * (size < kQuadraticZone ? kQuadraticResidual * square(size) : std::min(size, 1.0)));
       }
     }
     if (residual < kResidualShare) {

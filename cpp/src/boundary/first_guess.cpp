@@ -156,7 +156,7 @@ GuessOutcome guess_edges(SegmentValue& value, const GuessSetup& setup, Probe& pr
   const TimePanel& panel = *setup.panel;
   // Shares of the tolerance. The time value in a narrow interval is only just negative.
   constexpr double kQuadrature = 0.1, kQuadratureInIntervals = 0.02;
-  const QuadratureGoal goal{(panel.edges > 1 ? kQuadratureInIntervals : kQuadrature) * setup.front->reach->tol()};
+  const QuadratureGoal goal{(panel.edges > 1 ? kQuadratureInIntervals : kQuadrature) * setup.front->window->tol()};
   Search searches[kMaxProbes];
   GuessEquation equation;
   set_up(value.kernels(), setup, probe, equation, searches);
@@ -217,7 +217,7 @@ double ignored_noise(const Front& front, const TimePanel& panel, double allowed)
   const bool near_swept = after.near > 0 && after.near - before.near + drifted > swept;
   const bool far_swept =
       !front.region.open_ended() && (after.far < before.far ? before.far - after.far : 0) - drifted > swept;
-  return near_swept || far_swept ? kNoiseShare * std::min(allowed, front.reach->tol()) : 0;
+  return near_swept || far_swept ? kNoiseShare * std::min(allowed, front.window->tol()) : 0;
 }
 
 }  // namespace gitamer::detail

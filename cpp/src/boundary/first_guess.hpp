@@ -14,7 +14,7 @@ struct GuessSetup {
   const Front* front;
   const TimePanel* panel;           // its ages, nodes and edges are set
   double noise;                     // a time value this small counts as zero
-  double heading;                   // the depth that the last edge is climbing to, or infinity
+  double heading;                   // the depth that the last edge is heading for, or infinity
   bool jumped;                      // the region has just opened all at once
   double found_inside = kInfinity;  // a depth to start the first edge from instead
   double hump[kMaxEdges / 2] = {};  // the depth at which the time value is highest, in each gap between intervals

@@ -1,14 +1,14 @@
 // How far the march through a segment has got.
 #pragma once
 
-#include "boundary/reach.hpp"
 #include "boundary/region.hpp"
+#include "boundary/window.hpp"
 
 namespace gitamer::detail {
 
 struct Front {
   const Piece* piece = nullptr;
-  const Reach* reach = nullptr;
+  const TruncationWindow* window = nullptr;
   double omega = 0;
   double limit = 0;   // the level of the window's deep end, where edges open
   double margin = 0;  // beyond it, in which they are still followed
@@ -21,7 +21,7 @@ struct Front {
   double allowed(double near, double far, double at) const {
     const double drift = piece->drift(at);
     const auto [low, high] = std::minmax({omega * near - drift, omega * far - drift});
-    return reach->allowed(low, high, at);
+    return window->allowed(low, high, at);
   }
   // The carry can vanish at the very ends of a piece, so this looks just inside.
   Eligible eligible(double at) const {

@@ -20,7 +20,7 @@ struct Target {
 };
 
 // One panel's quadrature. Cells stop splitting once it is half full, so that those still to come have room. Half is
-// far more than a nearly still market needs.
+// far more than a nearly deterministic market needs.
 struct Points {
   static constexpr int kRoom = 4096;
   int count = 0;
@@ -86,8 +86,8 @@ class CellPlanner {
     const double size = kSafety * panel_.largest_carry(deepest_ - std::min(near.level[0], far.level[0])) *
                         std::max({span, goal_.slope_weight * std::sqrt(std::abs(span)), goal_.curvature_weight});
     const double shifted = shift_flow_ * (square(far.y) - square(near.y)) / std::sqrt(youngest_ - far.age);
-    const double stakes = std::max((shifted > size ? shifted : size) / goal_.allowed, 1.0);
-    const double digits = rough_log(stakes);
+    const double premium = std::max((shifted > size ? shifted : size) / goal_.allowed, 1.0);
+    const double digits = rough_log(premium);
     const double cutoff = 2 * digits + 4;  // squared deviations beyond which Phi is 0 or 1
 
     bool any_inside = false, any_close = false;
@@ -121,7 +121,7 @@ class CellPlanner {
       points = gauss_points(digits, kRadiusPower * rough_log((root + 1) / (root - 1)), sweep);
     } else {
       // Phi(a / y) y has a step as near to 0 as a probe is to the edge, which costs m^-4 of the cell.
-      const int plain = whole(kPlainPoints * std::sqrt(std::sqrt(stakes)), kMaxGaussPoints);
+      const int plain = whole(kPlainPoints * std::sqrt(std::sqrt(premium)), kMaxGaussPoints);
       if (plain > kMostPlainPoints && far.y > kLeastY && !forced) return false;
       points = std::max(std::min(plain, kMostPlainPoints), gauss_points(digits, kSmooth, sweep));
     }

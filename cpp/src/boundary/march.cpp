@@ -8,11 +8,11 @@ namespace gitamer::detail {
 namespace {
 
 constexpr int kMaxAttempts = 300;      // in a piece; the hardest known contracts take about 100
-constexpr double kMaxNeglected = 20;   // stakes skipped over a segment; later panels make up for most of them
+constexpr double kMaxNeglected = 20;   // premium ratio skipped over a segment; later panels make up for most of them
 constexpr double kWorstShortfall = 3;  // allowances: the deepest that a dip may be by the time it opens
-// E-folds in a logarithmic panel, beyond which it starts as a square root instead. A climbing edge is itself a
+// E-folds in a logarithmic panel, beyond which it starts as a square root instead. An edge on the asymptote is itself a
 // logarithm.
-constexpr double kSteepestGrowth = 9, kSteepestClimb = 30;
+constexpr double kSteepestGrowth = 9, kSteepestOnAsymptote = 30;
 constexpr double kShortestPanel = 1e-11;  // of the age: the first node is then a few roundings from the start
 
 bool edges_in_order(const TimePanel& panel, const Probe& probe) {
@@ -27,11 +27,11 @@ MarchOutcome BoundaryMarch::run(SegmentValue& value, const MarchSetup& setup, So
   value_ = &value;
   solved_ = &solved;
   setup_ = setup;
-  climb_ = Climb(setup.plateau, *solved.segment);
-  const double omega = solved.omega, window = setup.reach->highest() - setup.reach->lowest();
+  tracker_ = AsymptoteTracker(setup.asymptote, *solved.segment);
+  const double omega = solved.omega, width = setup.window->highest() - setup.window->lowest();
   // Wide enough for one panel to land an edge that is leaving within it.
-  const double margin = 2 * std::sqrt(solved.segment->totals.variance) + std::min(window / 4, 1.0);
-  front_ = {nullptr, setup.reach, omega, setup.reach->deepest(omega), margin, 0, {}, false};
+  const double margin = 2 * std::sqrt(solved.segment->totals.variance) + std::min(width / 4, 1.0);
+  front_ = {nullptr, setup.window, omega, setup.window->deepest(omega), margin, 0, {}, false};
   neglected_ = 0;
   rough_ = noisy_shifts_ = false;
   for (const SpotPanel& panel : solved.terminal.panels()) {
@@ -84,10 +84,10 @@ bool BoundaryMarch::march_piece() {
     if (!front_.trim()) return false;
     if (region.edges > edges) {
       restart();
-    } else if (front_.age >= climb_.phase_end()) {
-      front_.fresh |= climb_.phase() == Climb::Phase::kNearingRise;
-      climb_.advance(front_);
-      origin_ = climb_.origin();
+    } else if (front_.age >= tracker_.phase_end()) {
+      front_.fresh |= tracker_.phase() == AsymptoteTracker::Phase::kNearingRise;
+      tracker_.advance(front_);
+      origin_ = tracker_.origin();
       plan_ = {};
     }
   }
@@ -95,8 +95,8 @@ bool BoundaryMarch::march_piece() {
 }
 
 void BoundaryMarch::restart() {
-  climb_.restart(front_);
-  origin_ = climb_.origin();
+  tracker_.restart(front_);
+  origin_ = tracker_.origin();
   plan_ = {};
 }
 
@@ -129,9 +129,9 @@ int BoundaryMarch::nodes_to_try(double ratio) const {
 void BoundaryMarch::shape_panel(double end, int nodes) {
   const double begin = front_.age, since = begin - origin_;
   const double growth = std::log1p((end - begin) / since);  // negative toward a singularity ahead, NaN across it
-  const double steepest = climb_.phase() == Climb::Phase::kLevel ? kSteepestGrowth : kSteepestClimb;
+  const double steepest = tracker_.phase() == AsymptoteTracker::Phase::kLevel ? kSteepestGrowth : kSteepestOnAsymptote;
   const bool new_interval = front_.fresh && front_.region.edges > 1;
-  const bool logarithmic = std::abs(growth) < steepest && growth != 0 && end <= climb_.phase_end() && !new_interval;
+  const bool logarithmic = std::abs(growth) < steepest && growth != 0 && end <= tracker_.phase_end() && !new_interval;
   panel_.piece = front_.piece;
   panel_.map = logarithmic ? PanelMap{origin_, since, growth} : PanelMap{begin, end - begin, 0};
   panel_.begin = begin;
@@ -149,14 +149,14 @@ void BoundaryMarch::shape_panel(double end, int nodes) {
 
 GuessOutcome BoundaryMarch::make_guess(double noise) {
   constexpr double kUnlikely = 30;  // times the tolerance, allowed at an edge whose root may be false
-  GuessSetup setup{&front_, &panel_, noise, climb_.heading(front_, panel_.end), climb_.jumped(front_)};
+  GuessSetup setup{&front_, &panel_, noise, tracker_.heading(front_, panel_.end), tracker_.jumped(front_)};
   for (int far = 1; far + 1 < panel_.edges; far += 2)
     setup.hump[far / 2] = opening_.hump(*value_, front_, far, panel_.end).depth;
   GuessOutcome guess = guess_edges(*value_, setup, probe_);
 
   const double last = probe_.depth[panel_.nodes - 1];
   if (setup_.monotone && !solved_->panels.empty() &&
-      front_.allowed(last, last, panel_.end) > kUnlikely * setup_.reach->tol()) {
+      front_.allowed(last, last, panel_.end) > kUnlikely * setup_.window->tol()) {
     setup.found_inside = opening_.overlooked(*value_, front_, panel_.end, last);
     if (setup.found_inside < kInfinity) guess = guess_edges(*value_, setup, probe_);
   }
@@ -175,10 +175,10 @@ GuessOutcome BoundaryMarch::resume(int nodes_before) {
 }
 
 // An edge that has jumped in is no square root, and more nodes gain little on it. So its first panel is kept short.
-bool BoundaryMarch::overstaked(double ratio, double end) {
-  constexpr double kMostStakes = 2000, kAimedStakes = 1000;  // six or seven nodes then pass
-  if (!(ratio > kMostStakes)) return false;
-  plan_ = {(end - front_.age) * kAimedStakes / ratio};
+bool BoundaryMarch::too_much_premium(double ratio, double end) {
+  constexpr double kMostPremium = 2000, kAimedPremium = 1000;  // six or seven nodes then pass
+  if (!(ratio > kMostPremium)) return false;
+  plan_ = {(end - front_.age) * kAimedPremium / ratio};
   return true;
 }
 
@@ -186,23 +186,23 @@ bool BoundaryMarch::overstaked(double ratio, double end) {
 bool BoundaryMarch::attempt() {
   const double shortest = kShortestPanel * front_.age;
   double end = std::min({front_.piece->end, front_.age + plan_.longest, next_opening_});
-  end = front_.far_edge_enters(climb_.stop(front_, end, 0.8 * kNegligibleStakes));
+  end = front_.far_edge_enters(tracker_.stop(front_, end, 0.8 * kNegligiblePremium));
   const bool too_short = !(end - front_.age > shortest);
   if (too_short) end = std::min(front_.age + shortest, front_.piece->end);
-  const double heading = front_.fresh && !climb_.below_cash() ? climb_.heading(front_, front_.age) : kInfinity;
-  const Stakes foreseen = Stakes::foreseen(front_, end, heading, panel_.least_carry);
-  const bool jumped = climb_.jumped(front_);
-  if (jumped && !too_short && overstaked(foreseen.ratio, end)) return false;
+  const double heading = front_.fresh && !tracker_.below_cash() ? tracker_.heading(front_, front_.age) : kInfinity;
+  const PremiumRatio foreseen = PremiumRatio::foreseen(front_, end, heading, panel_.least_carry);
+  const bool jumped = tracker_.jumped(front_);
+  if (jumped && !too_short && too_much_premium(foreseen.ratio, end)) return false;
   const int nodes_before = std::exchange(plan_.solved_nodes, 0);
   shape_panel(end, too_short ? 1 : nodes_to_try(foreseen.ratio));
   const double noise = ignored_noise(front_, panel_, foreseen.least_allowed());
   const GuessOutcome guess = nodes_before ? resume(nodes_before) : make_guess(noise);
-  const Stakes stakes = Stakes::of(front_, panel_);
+  const PremiumRatio premium = PremiumRatio::of(front_, panel_);
 
   if (panel_.nodes == 1) {
-    const double ratio =
-        std::max(guess.nodes_found ? stakes.ratio : foreseen.ratio, stakes_given_up(front_, end, guess, probe_.depth));
-    if (ratio < 2 * kNegligibleStakes || too_short) {
+    const double ratio = std::max(guess.nodes_found ? premium.ratio : foreseen.ratio,
+                                  premium_given_up(front_, end, guess, probe_.depth));
+    if (ratio < 2 * kNegligiblePremium || too_short) {
       neglected_ += ratio;
       take_negligible_step(guess);
       return true;
@@ -213,25 +213,26 @@ bool BoundaryMarch::attempt() {
     shorten(guess.nodes_found ? last_found : std::min(last_found, 0.5));
     return false;
   }
-  if (jumped && overstaked(stakes.ratio, end)) return false;
-  constexpr int kFewerNodes = 2;  // than the stakes now call for, and still worth solving
-  if (const int nodes = nodes_to_try(stakes.ratio); panel_.nodes == 1 || nodes > panel_.nodes + kFewerNodes) {
+  if (jumped && too_much_premium(premium.ratio, end)) return false;
+  constexpr int kFewerNodes = 2;  // than the premium ratio now call for, and still worth solving
+  if (const int nodes = nodes_to_try(premium.ratio); panel_.nodes == 1 || nodes > panel_.nodes + kFewerNodes) {
     plan_.least_nodes = std::max(nodes, 2);
     return false;
   }
 
-  const bool guess_is_exact = !nodes_before && outruns_diffusion(front_, panel_, probe_, stakes);
+  const bool guess_is_exact = !nodes_before && outruns_diffusion(front_, panel_, probe_, premium);
   if (!guess_is_exact &&
-      !(collocation_.solve(*value_, std::span(stakes.allowed, panel_.edges), noise, panel_, probe_) &&
+      !(collocation_.solve(*value_, std::span(premium.allowed, panel_.edges), noise, panel_, probe_) &&
         edges_in_order(panel_, probe_))) {
-    // The panel is too long for the guess or, at low stakes, its first nodes are lost in the noise of earlier errors.
-    constexpr double kNoisyStakes = 3e3;
-    if (stakes.ratio < kNoisyStakes) plan_.most_nodes = std::max(panel_.nodes - 2, 3);
+    // The panel is too long for the guess or, at low premium ratio, its first nodes are lost in the noise of earlier
+    // errors.
+    constexpr double kNoisyPremium = 3e3;
+    if (premium.ratio < kNoisyPremium) plan_.most_nodes = std::max(panel_.nodes - 2, 3);
     shorten(0.5);
     return false;
   }
-  const PanelError error = panel_error(front_, *solved_->segment, panel_, probe_, stakes, setup_.gamma_tol);
-  error.ratio <= 1 ? accept(stakes, error.ratio) : retry(error, !guess_is_exact);
+  const PanelError error = panel_error(front_, *solved_->segment, panel_, probe_, premium, setup_.gamma_tol);
+  error.ratio <= 1 ? accept(premium, error.ratio) : retry(error, !guess_is_exact);
   return error.ratio <= 1;
 }
 
@@ -282,18 +283,18 @@ void BoundaryMarch::take_negligible_step(const GuessOutcome& guess) {
   restart();
 }
 
-void BoundaryMarch::accept(const Stakes& stakes, double error) {
-  if (setup_.tangents) collocation_.solve_tangents(*value_, stakes.least_allowed(), panel_, probe_);
+void BoundaryMarch::accept(const PremiumRatio& premium, double error) {
+  if (setup_.tangents) collocation_.solve_tangents(*value_, premium.least_allowed(), panel_, probe_);
   const TimePanel& panel = solved_->panels.emplace_back(panel_);
-  noisy_shifts_ |= setup_.tangents && shifts_look_noisy(front_, panel, probe_, stakes);
-  rough_ |= exercises_at_a_loss(front_, panel, probe_, stakes);
+  noisy_shifts_ |= setup_.tangents && shifts_look_noisy(front_, panel, probe_, premium);
+  rough_ |= exercises_at_a_loss(front_, panel, probe_, premium);
   const Region before = front_.region;
   for (int edge = 0; edge < panel.edges; ++edge) front_.region.depth[edge] = probe_.depth[(edge + 1) * panel.nodes - 1];
   front_.age = panel.end;
   front_.fresh = false;
   pause_ = 0;
 
-  if (climb_.phase() == Climb::Phase::kNearingRise) {
+  if (tracker_.phase() == AsymptoteTracker::Phase::kNearingRise) {
     plan_ = {plan_.longest < kInfinity ? 2 * (panel.end - panel.begin) : kInfinity};
   } else {
     // After a square root, half an e-fold a node; later, as many more as the error left room for.
@@ -307,11 +308,11 @@ void BoundaryMarch::accept(const Stakes& stakes, double error) {
     };
     plan_ = {length(kStretch * growth) >= front_.piece->end - panel.end ? kInfinity : length(growth)};
   }
-  watch_closing(before, stakes);
+  watch_closing(before, premium);
 }
 
 // Neighbouring edges that approach each other are followed most of the way, until what lies between is worth nothing.
-void BoundaryMarch::watch_closing(const Region& before, const Stakes& stakes) {
+void BoundaryMarch::watch_closing(const Region& before, const PremiumRatio& premium) {
   constexpr double kMostOfTheWay = 0.85;
   Region& region = front_.region;
   for (int edge = region.edges - 2; edge >= 0; --edge) {
@@ -321,7 +322,7 @@ void BoundaryMarch::watch_closing(const Region& before, const Stakes& stakes) {
     const double left = (panel_.end - panel_.begin) * gap / closed;
     const double worth = Region::is_near(edge) ? panel_.carry[edge] * gap * std::sqrt(left)
                                                : opening_.hump(*value_, front_, edge, front_.age).value;
-    if (worth <= kNegligibleStakes * std::min(stakes.allowed[edge], stakes.allowed[edge + 1]))
+    if (worth <= kNegligiblePremium * std::min(premium.allowed[edge], premium.allowed[edge + 1]))
       return region.remove_pair(edge);
     plan_.longest = std::min(plan_.longest, kMostOfTheWay * left);
   }

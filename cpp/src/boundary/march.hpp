@@ -5,7 +5,7 @@
 // close only in a panel so short that any region would do, so no event needs a case of its own.
 #pragma once
 
-#include "boundary/climb.hpp"
+#include "boundary/asymptote.hpp"
 #include "boundary/collocation.hpp"
 #include "boundary/opening.hpp"
 #include "boundary/panel_error.hpp"
@@ -14,8 +14,8 @@ namespace gitamer::detail {
 
 struct MarchSetup {
   std::span<const Piece> pieces;
-  const Reach* reach;
-  Plateau plateau;
+  const TruncationWindow* window;
+  Asymptote asymptote;
   bool monotone;  // no yield from here to maturity is negative, so the region is one open-ended interval
   bool convex;    // the value is convex in S, so the region is one interval
   bool tangents;
@@ -34,7 +34,7 @@ class BoundaryMarch {
   // The variance since the edges last started afresh.
   double smoothness() const { return std::max(front_.age - origin_, 0.0); }
   // The region is only where the firm cannot pay the next cash dividend.
-  bool below_cash() const { return climb_.below_cash(); }
+  bool below_cash() const { return tracker_.below_cash(); }
   bool noisy_shifts() const { return noisy_shifts_; }
 
  private:
@@ -57,23 +57,23 @@ class BoundaryMarch {
   void shape_panel(double end, int nodes);
   GuessOutcome make_guess(double noise);
   GuessOutcome resume(int nodes_before);
-  bool overstaked(double ratio, double end);
+  bool too_much_premium(double ratio, double end);
   void shorten(double share_of_coordinate);
   void retry(const PanelError& error, bool resumable);
   void take_negligible_step(const GuessOutcome& guess);
-  void accept(const Stakes& stakes, double error);
-  void watch_closing(const Region& before, const Stakes& stakes);
+  void accept(const PremiumRatio& premium, double error);
+  void watch_closing(const Region& before, const PremiumRatio& premium);
 
   SegmentValue* value_ = nullptr;
   SolvedSegment* solved_ = nullptr;
   MarchSetup setup_{};
   Front front_;
-  Climb climb_;
+  AsymptoteTracker tracker_;
   Plan plan_;
   double origin_ = 0;  // the age of the singularity that the panels are mapped around
   double next_opening_ = 0;
   double pause_ = 0;      // before the next search, after intervals that opened only to be lost
-  double neglected_ = 0;  // stakes of the negligible steps
+  double neglected_ = 0;  // premium ratio of the negligible steps
   bool rough_ = false, noisy_shifts_ = false;
 
   TimePanel panel_{};

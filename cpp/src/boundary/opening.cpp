@@ -28,7 +28,7 @@ void OpeningSearch::sample(double age, int count, double* values) {
   probe_.count = count;
   std::fill_n(probe_.age, count, age);
   value_->set_ages(*front_->piece, Detail::kValue, probe_);
-  value_->prepare({kQuadrature * front_->reach->tol()}, Detail::kValue, probe_);
+  value_->prepare({kQuadrature * front_->window->tol()}, Detail::kValue, probe_);
   value_->evaluate(Detail::kValue, probe_);
   for (int i = 0; i < count; ++i) values[i] = time_value(probe_, front_->omega, i);
 }
@@ -60,10 +60,10 @@ void OpeningSearch::search_gap(double age, const Gap& gap, Dip& dip) {
   // The limit is a candidate of its own: a dip before it can be narrow enough to look higher on the grid.
   const double at_limit = values[last];
   const bool ends_at_limit =
-      gap.far_is_limit && at_limit <= values[lowest_of(values, first, last)] + kRootBand * front_->reach->tol();
+      gap.far_is_limit && at_limit <= values[lowest_of(values, first, last)] + kRootBand * front_->window->tol();
   if (ends_at_limit) {
     if (at_limit < dip.value) dip = {at_limit, gap.far, true, dip.matters};
-    while (last > first && values[last - 1] >= values[last] - kRootBand * front_->reach->tol()) --last;
+    while (last > first && values[last - 1] >= values[last] - kRootBand * front_->window->tol()) --last;
     if (first >= last) return;
   }
 
@@ -88,14 +88,14 @@ void OpeningSearch::search_gap(double age, const Gap& gap, Dip& dip) {
   if (value < dip.value) dip = {value, depth, false, dip.matters || matters(value, depth, depth, age)};
 }
 
-// A whole plateau can open at once, so the tolerance here is that of the likeliest place.
+// A whole asymptote can open at once, so the tolerance here is that of the likeliest place.
 OpeningSearch::Dip OpeningSearch::at_limit(double age) {
   const Eligible eligible = front_->eligible(age);
   Dip dip{kInfinity, front_->limit_at(age), true};
   if (!(eligible.near < std::min(eligible.far, dip.depth))) return dip;
   probe_.depth[0] = dip.depth;
   sample(age, 1, &dip.value);
-  dip.matters = dip.value < -kIgnoredDip * front_->reach->tol() - kRounding * probe_.martingale[0];
+  dip.matters = dip.value < -kIgnoredDip * front_->window->tol() - kRounding * probe_.martingale[0];
   return dip;
 }
 
@@ -130,7 +130,7 @@ std::optional<Opening> OpeningSearch::find(SegmentValue& value, const Front& fro
   if (before == from) dip_before = dip_at(from);
 
   // Aim just past the zero, so that the interval exists at every node of the next panel.
-  const double band = (monotone ? kRootBand : kInnerRootBand) * front.reach->tol();
+  const double band = (monotone ? kRootBand : kInnerRootBand) * front.window->tol();
   const auto excess = [&](const Dip& at) { return std::abs(at.value + 2 * band) <= band ? 0 : at.value + 2 * band; };
   if (excess(dip_before) <= 0) return Opening{before, dip_before.depth, dip_before.at_limit, -dip_before.value};
   const auto excess_at = [&](double age) {

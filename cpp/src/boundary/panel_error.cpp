@@ -64,7 +64,7 @@ double share_beside(const Front& front, const Segment& segment, const TimePanel&
                x = front.omega * probe.depth[(edge + 1) * panel.nodes - 1];
   const double from_today = segment.variance_before + segment.totals.variance - panel.end;
   if (from_today > kBlurred * gap) return 0;
-  const double closeness = std::min(allowed / front.reach->allowed(x, x, panel.end - gap), 1.0);
+  const double closeness = std::min(allowed / front.window->allowed(x, x, panel.end - gap), 1.0);
   return (panel.map.growth == 0 ? kRootShare : kLogShare) * std::sqrt(gap / (panel.end - panel.begin)) * closeness *
          square(gap / (gap + from_today));
 }
@@ -75,14 +75,14 @@ double greek_error(const Front& front, const TimePanel& panel, int edge, double 
   constexpr double kBeside = 0.1;        // share of the panel in which the spot must be able to get there
   constexpr double kDeltaStricter = 10;  // than gamma
   const double span = panel.end - panel.begin, x = front.omega * depth;
-  const double closeness = front.reach->tol() / front.reach->allowed(x, x, panel.end - kBeside * span);
+  const double closeness = front.window->tol() / front.window->allowed(x, x, panel.end - kBeside * span);
   return closeness * miss * std::max(1.0, kDeltaStricter * panel.carry[edge] * std::sqrt(span));
 }
 
 }  // namespace
 
 PanelError panel_error(const Front& front, const Segment& segment, const TimePanel& panel, const Probe& probe,
-                       const Stakes& stakes, double gamma_tol) {
+                       const PremiumRatio& premium, double gamma_tol) {
   const Basis& basis = radau(panel.nodes);
   const double span = panel.end - panel.begin, least = least_share(front, segment, panel, probe);
   const bool root = panel.map.growth == 0;
@@ -94,12 +94,12 @@ PanelError panel_error(const Front& front, const Segment& segment, const TimePan
     const bool rough = panel.nodes > kFewNodes && tail.decays_slowly() && !(root && tail.alternates());
     const double off = front.fresh && root && !rough ? opening_error(basis, depth, tail.size()) : tail.size();
     const double miss = off * exposure(front, panel, probe, edge);
-    const double beside = share_beside(front, segment, panel, probe, edge, stakes.allowed[edge]);
+    const double beside = share_beside(front, segment, panel, probe, edge, premium.allowed[edge]);
     // Exercising at the wrong place also loses in the second order, which never cancels.
     const double share =
         std::max({rough ? kRoughShare : kSmoothShare, least, beside, share_receding(front, panel, probe, edge)}) +
         std::min(off / std::sqrt(span), 1.0);
-    double ratio = panel.carry[edge] * span * miss * share / stakes.allowed[edge];
+    double ratio = panel.carry[edge] * span * miss * share / premium.allowed[edge];
     if (gamma_tol < kInfinity && panel.end == segment.totals.variance && panel.nodes > kFewNodes)
       ratio = std::max(ratio, greek_error(front, panel, edge, depth[panel.nodes - 1], miss) / gamma_tol);
     if (!(ratio <= worst.ratio)) worst = {ratio, rough, rough && !tail.alternates()};
@@ -107,18 +107,18 @@ PanelError panel_error(const Front& front, const Segment& segment, const TimePan
   return worst;
 }
 
-bool exercises_at_a_loss(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes) {
+bool exercises_at_a_loss(const Front& front, const TimePanel& panel, const Probe& probe, const PremiumRatio& premium) {
   constexpr double kMostLost = 3;  // allowances: paths spend only part of the time beside the edge
   for (int edge = 0; edge < panel.edges; ++edge) {
     double lost = 0, age = panel.begin;
     for (int i = edge * panel.nodes; i < (edge + 1) * panel.nodes; age = probe.age[i++])
       lost += std::max(-carry(probe, front.omega, i), 0.0) * (probe.age[i] - age);
-    if (lost > kMostLost * stakes.allowed[edge]) return true;
+    if (lost > kMostLost * premium.allowed[edge]) return true;
   }
   return false;
 }
 
-bool shifts_look_noisy(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes) {
+bool shifts_look_noisy(const Front& front, const TimePanel& panel, const Probe& probe, const PremiumRatio& premium) {
   // The error in each Greek, if nothing cancelled. Cash moves the age of a jump, which leaves large but harmless terms.
   constexpr double kNoisy[kTangents] = {0.5, 0.5, 0.5, 10};
   const double stretch = stretch_of(panel.map);
@@ -128,18 +128,18 @@ bool shifts_look_noisy(const Front& front, const TimePanel& panel, const Probe& 
       top = std::max(top, std::abs(panel.fit[edge].shift[t][panel.nodes - 1]) / kNoisy[t]);
     const double error =
         panel.carry[edge] * stretch * std::ldexp(top, 2 - panel.nodes) * exposure(front, panel, probe, edge);
-    if (!(error <= stakes.allowed[edge] / front.reach->tol())) return true;
+    if (!(error <= premium.allowed[edge] / front.window->tol())) return true;
   }
   return false;
 }
 
-bool outruns_diffusion(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes) {
+bool outruns_diffusion(const Front& front, const TimePanel& panel, const Probe& probe, const PremiumRatio& premium) {
   constexpr double kShare = 0.02;    // of the error allowed, earned in the time that diffusion keeps up with an edge
   constexpr double kLeastSweep = 5;  // deviations
   const double span = panel.end - panel.begin;
   for (int edge = 0; edge < panel.edges; ++edge) {
     if (square(panel.highest_level[edge] - panel.lowest_level[edge]) < square(kLeastSweep) * span) return false;
-    if (panel.carry[edge] * square(span * exposure(front, panel, probe, edge)) > kShare * stakes.allowed[edge])
+    if (panel.carry[edge] * square(span * exposure(front, panel, probe, edge)) > kShare * premium.allowed[edge])
       return false;
   }
   return true;

@@ -5,7 +5,7 @@
 // error near half the tolerance.
 #pragma once
 
-#include "boundary/stakes.hpp"
+#include "boundary/premium_ratio.hpp"
 
 namespace gitamer::detail {
 
@@ -17,16 +17,16 @@ struct PanelError {
 
 // The probes hold the panel's nodes. `gamma_tol` is as in MarchSetup.
 PanelError panel_error(const Front& front, const Segment& segment, const TimePanel& panel, const Probe& probe,
-                       const Stakes& stakes, double gamma_tol);
+                       const PremiumRatio& premium, double gamma_tol);
 
 // Whether an edge lies where the carry is negative, for long enough to matter. No true edge does: an earlier error,
 // allowed in an unlikely place, has led it astray.
-bool exercises_at_a_loss(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes);
+bool exercises_at_a_loss(const Front& front, const TimePanel& panel, const Probe& probe, const PremiumRatio& premium);
 
 // Whether an edge's derivatives in the parameters may be mostly noise, as when its Jacobian is nearly singular.
-bool shifts_look_noisy(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes);
+bool shifts_look_noisy(const Front& front, const TimePanel& panel, const Probe& probe, const PremiumRatio& premium);
 
 // Whether the edges sweep past so fast that exercise within the panel adds nothing at them. The guess is then exact.
-bool outruns_diffusion(const Front& front, const TimePanel& panel, const Probe& probe, const Stakes& stakes);
+bool outruns_diffusion(const Front& front, const TimePanel& panel, const Probe& probe, const PremiumRatio& premium);
 
 }  // namespace gitamer::detail

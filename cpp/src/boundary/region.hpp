@@ -61,7 +61,8 @@ inline double coordinate_at(const PanelMap& map, double age) {
 // A small rate earns little, but its rho is not small. With this floor it has 100 times the price's tolerance.
 inline constexpr double kLeastRateForGreeks = 0.01;
 
-// The stakes of a small carry are raised for the Greeks, but only so far: its edge is soon lost in the value's noise.
+// The premium ratio of a small carry are raised for the Greeks, but only so far: its edge is soon lost in the value's
+// noise.
 inline double raised_carry(double carry, double least) {
   constexpr double kMostRaised = 30;
   return carry + std::min(least, kMostRaised * carry);

@@ -76,7 +76,7 @@ void implied_batch(Unknown unknown, const Batch& batch, const std::function<doub
     }
     const auto tasks = unknown == Unknown::kVol ? planner->for_vols(block.rows, block.sound, effort)
                                                 : planner->for_strikes(block.rows, block.sound, effort);
-    run_tasks(tasks.size(), block.crew, [&](std::size_t index) {
+    run_tasks(tasks.size(), block.threads, [&](std::size_t index) {
       const Scratch<Worker> worker;
       const std::span<const Row*> rows = tasks[index].rows;
       std::vector<Quoted>& quotes = worker->quotes;

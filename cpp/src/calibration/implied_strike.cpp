@@ -79,8 +79,8 @@ Result StrikeInverter::price(const Row& row, const Effort& effort, Pricer& price
   const double strike = row.option.strike, ratio = row.spot / strike;
   if (shared_ == Shared::kDensity) return {.price = march_.discount() * march_.payoff(row.omega(), strike)};
   if (shared_ == Shared::kSolve && ratio >= solved_.problem.lowest_spot && ratio <= solved_.problem.highest_spot &&
-      today_.run(solved_, {&ratio, 1}, false, valuations_))
-    return {.price = strike * valuations_[0].value};
+      today_.run(solved_, {&ratio, 1}, false, values_))
+    return {.price = strike * values_[0].value};
   Result result = pricer.price(row, effort);
   if (stands_alone(row, effort.tol) && std::isfinite(result.price))
     result.status = Status::kOk;  // good enough to see that no strike is that low

@@ -29,7 +29,7 @@ class StrikeInverter {
   Engine engine_;
   Solved solved_;
   TodayValue today_;
-  std::vector<Valuation> valuations_;
+  std::vector<SpotValue> values_;
   ForwardMarch march_;
 };
 

@@ -10,7 +10,7 @@ constexpr double kHighestVol = 20;        // root mean square; the limit on tota
 constexpr double kPrecision = 1e-4;       // of the last step, relative; the answer has about its square
 constexpr double kRoughTolerance = 3e-5;  // of the first prices, which only have to point the way
 constexpr double kLongStep = 0.02;        // relative: the next price is still far from the quote
-// Beyond this share of the spot in cash, the firm may go broke, and volatility can then cheapen a put.
+// Beyond this share of the spot in cash, the spot may be absorbed at zero, and volatility can then cheapen a put.
 constexpr double kRuinousCash = 0.15;
 
 double cash_paid(const Row& row) {

@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t kMaxPieces = 12;
 // So is one in which a nearly frozen piece has too small a share of the variance to be told apart by age.
 constexpr double kLeastVarianceShare = 1e-5, kFrozenPace = 100;
-constexpr double kReach = 5;             // deviations
+constexpr double kWindowDeviations = 5;  // deviations
 constexpr double kSlightEviction = 0.3;  // deviations, which the boundary is clear of the carry's zero anyway
 // A European folds proportional dividends into the yield, up to a size that keeps exp(-Q) harmless.
 constexpr double kMaxFoldedYield = 5;
@@ -59,14 +59,15 @@ void Timeline::add_segments(const Market& market, double from, double to, Drop d
   const Totals& whole = clock_.whole();
   const double so_far = (segments_.empty() ? 0 : this->variance()) + whole.variance;
   drifted_ += std::abs(whole.rate - whole.yield) + drop.cash + drop.proportion;
-  const double reach = fits_.size() == 1 ? 0 : spec_.deepest_spot + kReach * std::sqrt(so_far) + so_far + drifted_;
+  const double deepest =
+      fits_.size() == 1 ? 0 : spec_.deepest_spot + kWindowDeviations * std::sqrt(so_far) + so_far + drifted_;
   for (std::size_t i = 0; i < fits_.size(); ++i) {
     const Totals& totals = fits_[i].totals;
     const double own_frozen = frozen(totals) ? totals.variance : kInfinity;
     variance += totals.variance;
     least_frozen = std::min(least_frozen, own_frozen);
     if (i == first || (i - first < kMaxPieces && least_frozen >= kLeastVarianceShare * variance &&
-                       !evicts(fits_[i - 1], fits_[i], reach)))
+                       !evicts(fits_[i - 1], fits_[i], deepest)))
       continue;
     close_segment(from, std::span(fits_).subspan(first, i - first), {});
     first = i;
@@ -77,17 +78,17 @@ void Timeline::add_segments(const Market& market, double from, double to, Drop d
   segments_.back().end = to;
 }
 
-// Whether exercise stops paying at this knot, back in time, in a place within `reach`. The premium integral is only
+// Whether exercise stops paying at this knot, back in time, in a place within `deepest`. The premium integral is only
 // held to the tolerance outside the region, so a segment ends there and its inside becomes the exact payoff.
-bool Timeline::evicts(const Fit& earlier, const Fit& later, double reach) const {
+bool Timeline::evicts(const Fit& earlier, const Fit& later, double deepest) const {
   const auto eligible = [&](const Accrual& accrual, double x) {
     return Eligible::of(spec_.omega, -horner_slope(accrual.rate, accrual.terms, x),
                         -horner_slope(accrual.yield, accrual.terms, x));
   };
   const Eligible before = eligible(earlier.accrual, -1), after = eligible(later.accrual, 1);
-  if (after.empty() || after.near > reach) return false;
+  if (after.empty() || after.near > deepest) return false;
   const double slight = kSlightEviction * std::sqrt(later.totals.variance);
-  return before.empty() || before.near > after.near + slight || before.far < std::min(after.far - slight, reach);
+  return before.empty() || before.near > after.near + slight || before.far < std::min(after.far - slight, deepest);
 }
 
 void Timeline::close_segment(double start, std::span<const Fit> fits, Drop drop) {

@@ -94,7 +94,7 @@ class Timeline {
 
  private:
   void add_segments(const Market& market, double from, double to, Drop drop, double folded_yield);
-  bool evicts(const Fit& earlier, const Fit& later, double reach) const;
+  bool evicts(const Fit& earlier, const Fit& later, double deepest) const;
   void close_segment(double start, std::span<const Fit> fits, Drop drop);
   void add_pieces(const Piece& piece);
 

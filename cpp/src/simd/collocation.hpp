@@ -125,8 +125,8 @@ inline void own_tangents(const PanelView& panel, const OwnGrid& grid, const doub
       const Vec density = normal_density(cash_d), share_density = martingale * normal_density(share_d);
       const Vec rate_part = load(point.rate_flow + i) * density * inverse;
       const Vec edge = load(point.yield_flow + i) * share_density * inverse - rate_part;
-      const Vec bend = panel.omega * rate_part - edge * cash_d * inverse;
-      tangent[kVega] += 0.5 * bend * (load(probe.widening + row) - flows.widening);
+      const Vec convexity = panel.omega * rate_part - edge * cash_d * inverse;
+      tangent[kVega] += 0.5 * convexity * (load(probe.widening + row) - flows.widening);
       tangent[kRho] -= flows.rate * scaled_cdf(cash_d, 1.0, density);
       tangent[kYieldRho] += flows.yield * scaled_cdf(share_d, martingale, share_density);
     }

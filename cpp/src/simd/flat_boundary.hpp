@@ -25,8 +25,8 @@ class FlatBoundary {
   Vec shift[kShifts][kMaxNodes];  // its derivatives
   Vec::batch_bool_type solved;
 
-  // `stakes` is what the edge can earn, over the error allowed.
-  void solve(const FlatScheme& scheme, const FlatMarket& market, Vec stakes, bool greeks) {
+  // `premium ratio` is what the edge can earn, over the error allowed.
+  void solve(const FlatScheme& scheme, const FlatMarket& market, Vec premium_ratio, bool greeks) {
     constexpr int kMaxSteps = 6;            // two or three are the rule
     constexpr double kLongestStep = 0.5;    // deviations: a longer one could find a false root inside the region
     constexpr double kQuadraticZone = 0.1;  // deviations, within which the next step is about the square of this one
@@ -47,7 +47,7 @@ class FlatBoundary {
         longest = where(size < longest, longest, size);  // keeps a NaN, which spreads to every node
         residual = xsimd::max(residual, node.time * size * size);
       }
-      solved = solved | ((longest < Vec(kQuadraticZone)) & (stakes * residual < Vec(kResidualShare)));
+      solved = solved | ((longest < Vec(kQuadraticZone)) & (premium_ratio * residual < Vec(kResidualShare)));
     }
     if (!greeks) return;
     linearize<true>(scheme, market);

@@ -32,11 +32,11 @@ struct FlatPuts {
   double carry[kRoom];      // the most that exercise earns near the boundary, or near the spot if that is deeper
   double chance[kRoom];     // a bound on that of getting there
 
-  double stakes[kRoom];                  // carry x chance / the error allowed
-  double edge[kRoom];                    // ln S of today's boundary
-  double tail[kRoom];                    // its last Legendre terms, in deviations; infinite if it was not solved
-  double value[kRoom], european[kRoom];  // as though the spot were held
-  double slope[kRoom], bend[kRoom];      // S delta and S^2 gamma
+  double premium_ratio[kRoom];            // carry x chance / the error allowed
+  double edge[kRoom];                     // ln S of today's boundary
+  double tail[kRoom];                     // its last Legendre terms, in deviations; infinite if it was not solved
+  double value[kRoom], european[kRoom];   // as though the spot were held
+  double slope[kRoom], convexity[kRoom];  // S delta and S^2 gamma
   double tangent[kShifts][kRoom];
 };
 

@@ -55,10 +55,10 @@ struct FlatTerm {
   }
 };
 
-// Derivatives are at a fixed edge. `bend` is the second in ln S less the first.
+// Derivatives are at a fixed edge. `convexity` is the second in ln S less the first.
 template <bool Greeks>
 struct FlatSum {
-  Vec value = 0.0, slope = 0.0, bend = 0.0, tangent[kShifts] = {0.0, 0.0, 0.0};
+  Vec value = 0.0, slope = 0.0, convexity = 0.0, tangent[kShifts] = {0.0, 0.0, 0.0};
 
   // Returns minus the derivative in the level.
   GITAMER_INLINE Vec add(const FlatMarket& market, const FlatTerm& term, Vec on_cash, Vec on_share) {
@@ -68,7 +68,7 @@ struct FlatSum {
     slope += share + edge;
     if constexpr (Greeks) {
       const Vec curved = (cash_density - edge * term.cash_d) * term.inverse;
-      bend += curved;
+      convexity += curved;
       tangent[kVega] += curved * term.wait * market.deviation;
       tangent[kRho] += term.wait * (edge + cash);
       tangent[kYieldRho] -= term.wait * (edge + share);

@@ -94,7 +94,7 @@ template <bool Greeks>
 void value_flat_to(const FlatScheme* scheme, FlatPuts& puts) {
   // The scales that the quadrature resolves end at a share of the spot's distance from the edge, or where the step
   // there is worth nothing. For gamma it is always worth something.
-  constexpr double kWidthShare = 0.3, kWidthAtUnitStakes = 10, kLeastWidth = 1e-3;
+  constexpr double kWidthShare = 0.3, kWidthAtUnitPremium = 10, kLeastWidth = 1e-3;
   FlatBoundary boundary;
   FlatCurve curves[1 + kShifts];
   for (int i = 0; i < puts.count; i += kLanes) {
@@ -106,21 +106,21 @@ void value_flat_to(const FlatScheme* scheme, FlatPuts& puts) {
     store(puts.european + i, sum.value);
     if (scheme) {
       const Basis& basis = *scheme->basis;
-      const Vec stakes = load(puts.stakes + i);
-      boundary.solve(*scheme, market, stakes, Greeks);
+      const Vec premium_ratio = load(puts.premium_ratio + i);
+      boundary.solve(*scheme, market, premium_ratio, Greeks);
       curves[0].fit(basis, boundary.edge);
       for (int t = 0; Greeks && t < kShifts; ++t) curves[1 + t].fit(basis, boundary.shift[t]);
       const Vec edge = boundary.edge[basis.count - 1];
       store(puts.edge + i, edge);
       store(puts.tail + i, where(boundary.solved, legendre_tail(basis, boundary.edge) * market.inverse, kInfinity));
       const Vec width = xsimd::max(kWidthShare * (x - edge) * market.inverse,
-                                   Greeks ? Vec(kLeastWidth) : kWidthAtUnitStakes / xsimd::sqrt(stakes));
+                                   Greeks ? Vec(kLeastWidth) : kWidthAtUnitPremium / xsimd::sqrt(premium_ratio));
       add_flat_premium(*scheme, market, curves, x, spot, xsimd::min(width, Vec(1.0)), sum);
     }
     store(puts.value + i, sum.value);
     if constexpr (Greeks) {
       store(puts.slope + i, sum.slope);
-      store(puts.bend + i, sum.bend);
+      store(puts.convexity + i, sum.convexity);
       for (int t = 0; t < kShifts; ++t) store(puts.tangent[t] + i, sum.tangent[t]);
     }
   }

@@ -106,7 +106,7 @@ void premium_to(const Sources& sources, int count, double omega, Probe& probe) {
         store(sources.inverse + j, 1 / deviation);
       }
     const Vec level(probe.level[i]), martingale(probe.martingale[i]);
-    Vec share_sum(0.0), cash_sum(0.0), edge_sum(0.0), bend_sum(0.0), tangent[kTangents] = {0.0, 0.0, 0.0, 0.0};
+    Vec share_sum(0.0), cash_sum(0.0), edge_sum(0.0), convexity_sum(0.0), tangent[kTangents] = {0.0, 0.0, 0.0, 0.0};
     for (int j = 0; j < count; j += kLanes) {
       const Vec rate_flow = load(sources.rate_flow + j);
       const Vec deviation = load(sources.deviation + j), inverse = load(sources.inverse + j);
@@ -125,11 +125,11 @@ void premium_to(const Sources& sources, int count, double omega, Probe& probe) {
         const Vec edge = xsimd::fms(share_part, inverse, rate_part);  // minus the derivative in l
         edge_sum += edge;
         if constexpr (Level >= Detail::kCurvature) {
-          const Vec bend = omega * rate_part - edge * cash_d * inverse;  // curvature - slope: twice d / d(tau)
-          bend_sum += bend;
+          const Vec convexity = omega * rate_part - edge * cash_d * inverse;  // curvature - slope: twice d / d(tau)
+          convexity_sum += convexity;
           if constexpr (Level == Detail::kTangents) {
             for (int t = 0; t < kTangents; ++t) tangent[t] -= edge * load(sources.shift[t] + j);
-            tangent[kVega] += 0.5 * bend * (probe.widening[i] - load(sources.widening + j));
+            tangent[kVega] += 0.5 * convexity * (probe.widening[i] - load(sources.widening + j));
             tangent[kRho] -= load(sources.rate_tangent + j) * cash;
             tangent[kYieldRho] += load(sources.yield_tangent + j) * share;
           }
@@ -139,7 +139,7 @@ void premium_to(const Sources& sources, int count, double omega, Probe& probe) {
     probe.value[i] += xsimd::reduce_add(share_sum - cash_sum);
     const Vec slope = mul_add(omega, edge_sum, share_sum);
     if constexpr (Level >= Detail::kSlope) probe.slope[i] += xsimd::reduce_add(slope);
-    if constexpr (Level >= Detail::kCurvature) probe.curvature[i] += xsimd::reduce_add(slope + bend_sum);
+    if constexpr (Level >= Detail::kCurvature) probe.curvature[i] += xsimd::reduce_add(slope + convexity_sum);
     if constexpr (Level == Detail::kTangents)
       for (int t = 0; t < kTangents; ++t) probe.tangent[t][i] += xsimd::reduce_add(tangent[t]);
   }

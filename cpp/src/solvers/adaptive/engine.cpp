@@ -9,7 +9,7 @@ namespace {
 // Looser solves are no faster to speak of, and their noise upsets the boundary.
 constexpr double kLoosestWorkingTolerance = 3e-5;
 // Shares of the tolerance.
-constexpr double kStillShare = 0.04;  // a total deviation of this moves no price by more than half of it
+constexpr double kDeterministicShare = 0.04;  // a total deviation of this moves no price by more than half of it
 constexpr double kCurveFitShare = 0.25;
 constexpr double kLeastSpotShare = 0.05;
 constexpr double kGreekTimeError = 30;  // times tol, allowed in the integrals behind vega and rho
@@ -32,8 +32,8 @@ double magnification(const Problem& problem) {
   return lowest < 0 ? std::exp(-lowest * problem.maturity) : 1;
 }
 
-// A put on a broke firm is worth its strike at the best time.
-void discount_broke_put(const Segment& segment, std::span<const Piece> pieces, bool american, Line& value) {
+// A put on a spot absorbed at zero is worth its strike at the best time.
+void discount_absorbed_put(const Segment& segment, std::span<const Piece> pieces, bool american, Line& value) {
   double &constant = value.constant[0], &rho = value.constant[1 + kRho];
   if (constant == 0) return;
   const double discount = std::exp(-segment.totals.rate);
@@ -58,7 +58,7 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   const double tol = working_tolerance(effort, variance), cautious_tol = tol / magnification(problem);
   // A put's value is bounded by the strike, but a call's moves with the spot.
   const double exposure = problem.omega > 0 ? std::max(problem.highest_spot / effort.unit, 1.0) : 1;
-  const double least_variance = square(kStillShare * cautious_tol);
+  const double least_variance = square(kDeterministicShare * cautious_tol);
   solved.least_variance = least_variance / problem.maturity;
   solved.timeline.build(problem.market,
                         {effort.kernels,
@@ -70,8 +70,8 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
                          solved.least_variance,
                          {kCurveFitShare * cautious_tol / exposure * (effort.greeks ? gamma_share(variance) : 1),
                           effort.greeks ? kGreekTimeError * tol : kInfinity}});
-  solved.still = problem.highest_spot == 0 || solved.timeline.variance() <= 2 * least_variance;
-  if (solved.still) return;
+  solved.deterministic = problem.highest_spot == 0 || solved.timeline.variance() <= 2 * least_variance;
+  if (solved.deterministic) return;
 
   const std::vector<Segment>& segments = solved.timeline.segments();
   const int count = static_cast<int>(segments.size());
@@ -79,9 +79,9 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   const double share = 1 / std::sqrt(count);
   const double deviations = std::sqrt(-2 * std::log(share * cautious_tol)) - kWindowRelief;
   const double least_spot = kLeastSpotShare * share * cautious_tol;
-  Reach::chart(*effort.kernels, segments,
-               {problem.lowest_spot, problem.highest_spot, deviations, least_spot, share * tol * effort.unit},
-               solved.reaches);
+  TruncationWindow::chart(
+      *effort.kernels, segments,
+      {problem.lowest_spot, problem.highest_spot, deviations, least_spot, share * tol * effort.unit}, solved.windows);
 
   if (const std::size_t needed = keep_segments ? count : 2; solved.segments.size() < needed)
     solved.segments.resize(needed);
@@ -89,14 +89,14 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   const int space_nodes = effort.space_nodes              ? effort.space_nodes
                           : share * tol < kTightTolerance ? kMaxNodes
                                                           : kSpaceNodes;
-  Line when_broke{{problem.omega < 0 ? 1.0 : 0.0}};
+  Line when_absorbed{{problem.omega < 0 ? 1.0 : 0.0}};
   bool monotone = true, convex = true;
   for (int index = count - 1; index >= 0; --index) {
     const Segment& segment = segments[index];
     const std::span<const Piece> pieces = solved.timeline.pieces(segment);
     SolvedSegment& current = slot(index);
     const ExDateStep::Setup step{&segment,
-                                 &solved.reaches[index],
+                                 &solved.windows[index],
                                  &lobatto(space_nodes),
                                  &effort,
                                  problem.omega,
@@ -104,11 +104,11 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
                                  monotone,
                                  deviations,
                                  least_spot,
-                                 &when_broke};
+                                 &when_absorbed};
     if (index == count - 1)
-      ex_date_.from_payoff(step, bends_, current.terminal);
+      ex_date_.from_payoff(step, kinks_, current.terminal);
     else
-      solved.met &= ex_date_.from_segment(step, value_, slot(index + 1), bends_, current.terminal);
+      solved.met &= ex_date_.from_segment(step, value_, slot(index + 1), kinks_, current.terminal);
 
     current.segment = &segment;
     current.omega = problem.omega;
@@ -118,21 +118,21 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
     if (problem.american) {
       for (const Piece& piece : pieces) monotone &= piece.yield_pace((piece.begin + piece.end) / 2) >= 0;
       convex &= problem.omega > 0 || segment.drop.cash == 0;
-      const Plateau plateau =
-          problem.omega < 0 && segment.drop.any() ? ExDateStep::plateau(bends_, current.terminal) : Plateau{};
+      const Asymptote asymptote =
+          problem.omega < 0 && segment.drop.any() ? ExDateStep::asymptote(kinks_, current.terminal) : Asymptote{};
       const double gamma_tol = effort.greeks && index == 0 ? kGammaError * tol : kInfinity;
-      const MarchOutcome outcome = march_.run(
-          value_,
-          {pieces, &solved.reaches[index], plateau, monotone, convex, effort.greeks, effort.boundary_nodes, gamma_tol},
-          current);
+      const MarchOutcome outcome = march_.run(value_,
+                                              {pieces, &solved.windows[index], asymptote, monotone, convex,
+                                               effort.greeks, effort.boundary_nodes, gamma_tol},
+                                              current);
       solved.met &= outcome == MarchOutcome::kSolved;
       solved.doubtful_tangents |= march_.noisy_shifts();
       solved.failed = outcome == MarchOutcome::kFailed;
       if (solved.failed) return;
     }
     if (index == 0) break;
-    bends_.cross_segment(current, march_.smoothness(), march_.below_cash());
-    discount_broke_put(segment, pieces, problem.american, when_broke);
+    kinks_.cross_segment(current, march_.smoothness(), march_.below_cash());
+    discount_absorbed_put(segment, pieces, problem.american, when_absorbed);
   }
 }
 

@@ -18,9 +18,9 @@ struct Solved {
   Effort effort{};
   Timeline timeline;
   double least_variance = 0;  // a year, added to the clock
-  std::vector<Reach> reaches;
+  std::vector<TruncationWindow> windows;
   std::vector<SolvedSegment> segments;  // the first starts today; the rest are scratch unless all were kept
-  bool still = false;                   // the variance is too small to matter, and nothing was solved
+  bool deterministic = false;           // the variance is too small to matter, and nothing was solved
   bool met = true;                      // the tolerance
   bool doubtful_tangents = false;       // vega and the rhos need a second opinion
   bool failed = false;                  // there is no value at all
@@ -35,7 +35,7 @@ class Engine {
   SegmentValue value_;
   BoundaryMarch march_;
   ExDateStep ex_date_;
-  Bends bends_;
+  Kinks kinks_;
 };
 
 }  // namespace gitamer::detail

@@ -33,11 +33,11 @@ Line ExDateStep::before_drop(const Line& line) const {
   return result;
 }
 
-// Below the cash dividend the firm goes broke.
+// Below the cash dividend the spot is absorbed at zero.
 void ExDateStep::start(bool reaches_zero, SpotFunction& function) const {
   function.reset(*setup_.effort->kernels, *setup_.basis, setup_.effort->greeks);
   if (const double least = setup_.earlier->drop.before(0); least > 0 && reaches_zero)
-    function.add_line(std::log(least), *setup_.when_broke, false);
+    function.add_line(std::log(least), *setup_.when_absorbed, false);
 }
 
 void ExDateStep::add_payoff(double high, SpotFunction& function) const {
@@ -47,13 +47,13 @@ void ExDateStep::add_payoff(double high, SpotFunction& function) const {
   function.add_line(high, line, setup_.american && !drop.any());
 }
 
-void ExDateStep::from_payoff(const Setup& setup, Bends& bends, SpotFunction& terminal) {
+void ExDateStep::from_payoff(const Setup& setup, Kinks& kinks, SpotFunction& terminal) {
   setup_ = setup;
-  bends.reset_to_strike();
+  kinks.reset_to_strike();
   bool reaches_zero;
   window_after_drop(reaches_zero);
-  bends.cross_drop(setup.earlier->drop);
-  bends.sharpen(setup.earlier->drop, reaches_zero);
+  kinks.cross_drop(setup.earlier->drop);
+  kinks.sharpen(setup.earlier->drop, reaches_zero);
   SpotFunction& function = exercises_before() ? held_ : terminal;
   start(reaches_zero, function);
   if (setup.omega > 0) {
@@ -63,12 +63,12 @@ void ExDateStep::from_payoff(const Setup& setup, Bends& bends, SpotFunction& ter
     add_payoff(before_drop(0.0), function);
     function.add_line(kInfinity, {}, false);
   }
-  if (exercises_before()) exercise(bends, terminal);
+  if (exercises_before()) exercise(kinks, terminal);
 }
 
 Range ExDateStep::window_after_drop(bool& reaches_zero) const {
   const Segment& earlier = *setup_.earlier;
-  double low = setup_.reach->lowest() + earlier.drift(), high = setup_.reach->highest() + earlier.drift();
+  double low = setup_.window->lowest() + earlier.drift(), high = setup_.window->highest() + earlier.drift();
   // However far the spots are, the next boundary needs the value out to the strike, and a little beyond.
   constexpr double kBeyondStrike = 3;
   const double margin = kBeyondStrike * std::sqrt(earlier.totals.variance) + std::abs(earlier.drift());
@@ -91,18 +91,18 @@ Line ExDateStep::tail(int anchor, const double* anchors, bool through_zero) cons
     // More cash lowers the value all along the line, though not at zero itself.
     const bool pays = row == 1 + kCashRho && setup_.earlier->drop.cash > 0;
     const double outer_value =
-        through_zero && !pays ? setup_.when_broke->constant[row] : resampler_.anchor(anchor + 1, row);
+        through_zero && !pays ? setup_.when_absorbed->constant[row] : resampler_.anchor(anchor + 1, row);
     line.slope[row] = (outer_value - value) / ((through_zero && pays ? std::exp(anchors[anchor + 1]) : outer) - inner);
     line.constant[row] = value - line.slope[row] * inner;
   }
   return before_drop(line);
 }
 
-bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const SolvedSegment& later, Bends& bends,
+bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const SolvedSegment& later, Kinks& kinks,
                               SpotFunction& terminal) {
   setup_ = setup;
   bool reaches_zero;
-  const Range window = window_after_drop(reaches_zero), curved = bends.curved_range(setup.deviations);
+  const Range window = window_after_drop(reaches_zero), curved = kinks.curved_range(setup.deviations);
   const double low = std::clamp(curved.low, window.low, window.high), high = std::clamp(curved.high, low, window.high);
 
   // Ranges before the drop: where the option is exercised just after it, and where it must be sampled.
@@ -125,11 +125,11 @@ bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const Sol
   const double step = std::clamp(std::sqrt(later.segment->totals.variance), kLeastWidth, 1.0) / 4;
   const double anchors[] = {high, std::max(window.high, high + step), low, std::min(window.low, low - step)};
   const bool low_tail = exercised_count == 0 || exercised[0].low > -kInfinity;
-  bends.cross_drop(setup.earlier->drop);
+  kinks.cross_drop(setup.earlier->drop);
   const bool met = resampler_.run(
-      value, {setup.earlier, setup.reach, &bends, setup.basis, setup.effort, setup.deviations, setup.least_spot},
+      value, {setup.earlier, setup.window, &kinks, setup.basis, setup.effort, setup.deviations, setup.least_spot},
       std::span(sampled, sampled_count), std::span(anchors, low_tail ? 4 : 2));
-  bends.sharpen(setup.earlier->drop, reaches_zero);
+  kinks.sharpen(setup.earlier->drop, reaches_zero);
 
   SpotFunction& function = exercises_before() ? held_ : terminal;
   start(reaches_zero, function);
@@ -149,7 +149,7 @@ bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const Sol
   const Line line = tail(0, anchors, false);
   if (setup.omega < 0 && line.slope[0] < 0 && line.constant[0] > 0) function.add_line(zero_of(line), line, false);
   function.add_line(kInfinity, setup.omega < 0 && line.slope[0] < 0 ? Line{} : line, false);
-  if (exercises_before()) exercise(bends, terminal);
+  if (exercises_before()) exercise(kinks, terminal);
   return met;
 }
 
@@ -159,7 +159,7 @@ Range ExDateStep::exercise_range() const {
   constexpr int kTriesInPanel = 32;     // for a gain that may dip and rise again
   constexpr double kLongestStride = 4;  // in ln S: far out, rounding hides the gain
   constexpr double kPrecision = 1e-10;
-  const double drift = setup_.earlier->drift(), top = std::max(setup_.reach->highest() + drift, 0.0) + kLeastWidth;
+  const double drift = setup_.earlier->drift(), top = std::max(setup_.window->highest() + drift, 0.0) + kLeastWidth;
   Range best{kInfinity, kInfinity}, run = best;
   double best_loss = 0, loss = 0;  // from holding, over the error allowed
   for (const SpotPanel& panel : held_.panels()) {
@@ -171,10 +171,10 @@ Range ExDateStep::exercise_range() const {
     for (int i = 0; i < tries; ++i) {
       const double a = std::lerp(from, to, 1.0 * i / tries), b = std::lerp(from, to, (i + 1.0) / tries), at_b = gain(b);
       const bool inside = run.low < kInfinity;
-      if (at_b < 0 && !setup_.monotone) loss = std::max(loss, -at_b / setup_.reach->allowed(a - drift, b - drift, 0));
+      if (at_b < 0 && !setup_.monotone) loss = std::max(loss, -at_b / setup_.window->allowed(a - drift, b - drift, 0));
       if ((at_b < 0) == inside) continue;
       // A gain that only falls cannot end the interval, unless its start was an error.
-      if (inside && setup_.monotone && at_b < setup_.reach->allowed(a - drift, b - drift, 0)) continue;
+      if (inside && setup_.monotone && at_b < setup_.window->allowed(a - drift, b - drift, 0)) continue;
       const double at_a = gain(a);
       const double root =
           (at_a < 0) != inside || at_a == 0 ? a : bracketed_root(gain, a, at_a, b, at_b, kPrecision * (b - a));
@@ -188,27 +188,27 @@ Range ExDateStep::exercise_range() const {
   return setup_.monotone || loss > best_loss ? run : best;
 }
 
-void ExDateStep::exercise(Bends& bends, SpotFunction& terminal) {
+void ExDateStep::exercise(Kinks& kinks, SpotFunction& terminal) {
   const Range range = exercise_range();
   if (range.low == kInfinity) return std::swap(terminal, held_);
   terminal.reset(*setup_.effort->kernels, *setup_.basis, setup_.effort->greeks);
   for (const SpotPanel& panel : held_.panels()) terminal.add_part(panel, std::min(panel.high, range.low));
   terminal.add_line(range.high, payoff(), true);
   for (const SpotPanel& panel : held_.panels()) terminal.add_part(panel, panel.high);
-  bends.add_kink(range.low);
+  kinks.add_kink(range.low);
   if (range.high < kInfinity)
-    bends.add_kink(range.high);
+    kinks.add_kink(range.high);
   else
-    bends.end_at(range.low, 1);
+    kinks.end_at(range.low, 1);
 }
 
-Plateau ExDateStep::plateau(const Bends& bends, const SpotFunction& terminal) {
-  constexpr double kClearOfBend = 3.5;  // deviations
+Asymptote ExDateStep::asymptote(const Kinks& kinks, const SpotFunction& terminal) {
+  constexpr double kClearOfKink = 3.5;  // deviations
   constexpr double kSecant = 0.7;       // ratio of the two spots
-  const Bend& bend = bends.main();
-  const double least = bends.cash_since_main();
-  const double high = std::max(std::exp(bend.x - kClearOfBend * std::sqrt(bend.variance)), 3 * least);
-  const double upper = std::min(high, std::exp(bend.x) * (1 - kLeastWidth)), lower = least + kSecant * (upper - least);
+  const Kink& kink = kinks.main();
+  const double least = kinks.cash_since_main();
+  const double high = std::max(std::exp(kink.x - kClearOfKink * std::sqrt(kink.variance)), 3 * least);
+  const double upper = std::min(high, std::exp(kink.x) * (1 - kLeastWidth)), lower = least + kSecant * (upper - least);
   if (!(lower < upper)) return {};
   const auto value_at = [&](double spot) {
     const double x = std::log(spot);
@@ -216,7 +216,7 @@ Plateau ExDateStep::plateau(const Bends& bends, const SpotFunction& terminal) {
   };
   const double slope = (value_at(upper) - value_at(lower)) / (upper - lower),
                constant = value_at(upper) - slope * upper;
-  return {constant > 0, constant, slope, least, bend.x, bend.variance};
+  return {constant > 0, constant, slope, least, kink.x, kink.variance};
 }
 
 }  // namespace gitamer::detail

@@ -22,12 +22,12 @@ constexpr double kSmoothShare = 0.04, kRoughShare = 0.4, kDensityWidth = 12;
 
 void Resampler::lay_out(const Range& range) {
   constexpr double kTight = 1e-7;
-  const double width = (setup_.reach->tol() < kTight ? kTightWidth : kWidth) * setup_.basis->count;
+  const double width = (setup_.window->tol() < kTight ? kTightWidth : kWidth) * setup_.basis->count;
   constexpr double kStretch = 1.15;  // rather than leave a stub
   for (double x = range.low; x < range.high;) {
-    const double step = std::max(setup_.bends->panel_width(x, width, setup_.deviations - 1), kNarrowest),
+    const double step = std::max(setup_.kinks->panel_width(x, width, setup_.deviations - 1), kNarrowest),
                  left = range.high - x;
-    const double next = left <= std::max(step, setup_.bends->panel_width(x, kStretch * width, setup_.deviations - 1))
+    const double next = left <= std::max(step, setup_.kinks->panel_width(x, kStretch * width, setup_.deviations - 1))
                             ? range.high
                             : x + std::min(step, left / 2);
     pending_.push_back({x, next});
@@ -37,7 +37,7 @@ void Resampler::lay_out(const Range& range) {
 
 double Resampler::allowed(double low, double high) const {
   const Segment& earlier = *setup_.earlier;
-  const double allowed = setup_.reach->allowed(low - earlier.drift(), high - earlier.drift(), 0);
+  const double allowed = setup_.window->allowed(low - earlier.drift(), high - earlier.drift(), 0);
   return setup_.effort->greeks ? allowed * gamma_share(earlier.variance_before + earlier.totals.variance) : allowed;
 }
 
@@ -67,11 +67,11 @@ bool Resampler::sample(SegmentValue& later, std::span<const double> anchors) {
       x_.push_back(anchors[i]);
       spots_[nodes + i] = std::exp(anchors[i]);
     }
-    goals_.push_back({kQuadratureShare * setup_.reach->tol(), slope_weight});
+    goals_.push_back({kQuadratureShare * setup_.window->tol(), slope_weight});
   }
   const SegmentValue::Sampling sampling{effort.greeks ? Detail::kTangents : Detail::kValue, basis.count,
-                                        kTransformShare * setup_.reach->tol(), effort.fgt_order};
-  return later.sample_start(x_, goals_, sampling, samples_) <= setup_.reach->tol();
+                                        kTransformShare * setup_.window->tol(), effort.fgt_order};
+  return later.sample_start(x_, goals_, sampling, samples_) <= setup_.window->tol();
 }
 
 double Resampler::sampled(int row, int i) const {
@@ -108,9 +108,10 @@ bool Resampler::run(SegmentValue& later, const Setup& setup, std::span<const Ran
       const double noise =
           kRounding * std::max(std::abs(values[0]), std::abs(values[basis.count - 1])) * (4 + std::abs(high));
       const double tail = terms.size();
-      const bool resolved = (tail * cancellation <= allowed_[p] &&
-                             tail <= std::max(allowed_[p], Reach::kLoosest * std::exp(std::max(low, 0.0)))) ||
-                            tail <= noise || high - low < kNarrowest;
+      const bool resolved =
+          (tail * cancellation <= allowed_[p] &&
+           tail <= std::max(allowed_[p], TruncationWindow::kLoosest * std::exp(std::max(low, 0.0)))) ||
+          tail <= noise || high - low < kNarrowest;
       if (!resolved && !exhausted && tail < kInfinity) {
         refined_.push_back({low, (low + high) / 2});
         refined_.push_back({(low + high) / 2, high});

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "boundary/reach.hpp"
-#include "solvers/adaptive/bends.hpp"
+#include "boundary/window.hpp"
+#include "solvers/adaptive/kinks.hpp"
 #include "solvers/problem.hpp"
 
 namespace gitamer::detail {
@@ -13,12 +13,12 @@ namespace gitamer::detail {
 class Resampler {
  public:
   struct Setup {
-    const Segment* earlier;  // ends at the ex-date
-    const Reach* reach;      // of that segment
-    const Bends* bends;      // before the drop
+    const Segment* earlier;          // ends at the ex-date
+    const TruncationWindow* window;  // of that segment
+    const Kinks* kinks;              // before the drop
     const Basis* basis;
     const Effort* effort;
-    double deviations;  // beyond which a bend is flat
+    double deviations;  // beyond which a kink is flat
     double least_spot;
   };
   struct Panel {

@@ -24,7 +24,7 @@ double clear_of_edges(const Region& region, double depth, double clearance) {
 
 }  // namespace
 
-bool TodayValue::run(const Solved& solved, std::span<const double> spots, bool greeks, std::vector<Valuation>& out) {
+bool TodayValue::run(const Solved& solved, std::span<const double> spots, bool greeks, std::vector<SpotValue>& out) {
   const Problem& problem = solved.problem;
   const double omega = problem.omega;
   const int count = static_cast<int>(spots.size());
@@ -38,7 +38,7 @@ bool TodayValue::run(const Solved& solved, std::span<const double> spots, bool g
   x_.clear();
   held_.clear();
   for (int i = 0; i < count; ++i) {
-    if (solved.still || spots[i] == 0) {
+    if (solved.deterministic || spots[i] == 0) {
       out[i] = value_along_path(solved.timeline, omega, problem.american, spots[i]);
       continue;
     }
@@ -55,7 +55,7 @@ bool TodayValue::run(const Solved& solved, std::span<const double> spots, bool g
   }
   if (held_.empty()) return true;
 
-  const double tol = solved.reaches[0].tol();
+  const double tol = solved.windows[0].tol();
   const QuadratureGoal goal{kQuadratureShare * tol, greeks ? kSlopeWeight : 0, greeks ? kCurvatureWeight : 0};
   value_.bind(*solved.effort.kernels, solved.segments[0]);
   const SegmentValue::Sampling sampling{greeks ? Detail::kTangents : Detail::kValue, kGroup, kTransformShare * tol,
@@ -63,19 +63,19 @@ bool TodayValue::run(const Solved& solved, std::span<const double> spots, bool g
   bool met = value_.sample_start(x_, {&goal, 1}, sampling, samples_) <= tol;
   for (std::size_t j = 0; j < held_.size(); ++j) {
     const double spot = spots[held_[j]];
-    Valuation& valuation = out[held_[j]] = {samples_.value[j]};
+    SpotValue& at_spot = out[held_[j]] = {samples_.value[j]};
     if (greeks) {
       const double step = logs_[held_[j]] - x_[j], curvature = samples_.curvature[j];
       const double slope = samples_.slope[j] + step * curvature;
-      valuation.value += step * (slope - step * curvature / 2);
-      valuation.delta = slope / spot;
-      valuation.gamma = (curvature - slope) / spot / spot;
-      for (int t = 0; t < kTangents; ++t) valuation.tangent[t] = samples_.tangent[t][j];
+      at_spot.value += step * (slope - step * curvature / 2);
+      at_spot.delta = slope / spot;
+      at_spot.gamma = (curvature - slope) / spot / spot;
+      for (int t = 0; t < kTangents; ++t) at_spot.tangent[t] = samples_.tangent[t][j];
     }
     const double floor = std::max(problem.american ? omega * (spot - 1) : 0, 0.0);
     const double slack = std::max(solved.effort.tol * solved.effort.unit, 16 * kEpsilon * floor);
-    met &= valuation.value >= floor - slack && valuation.value < kInfinity;
-    if (valuation.value < floor) valuation.value = floor;
+    met &= at_spot.value >= floor - slack && at_spot.value < kInfinity;
+    if (at_spot.value < floor) at_spot.value = floor;
   }
   return met;
 }

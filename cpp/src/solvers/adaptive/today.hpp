@@ -13,7 +13,7 @@ class TodayValue {
  public:
   // Spots are in strikes, and cheapest in order. Derivatives are set if `greeks`, which the solve must have had.
   // False if the tolerance was missed.
-  bool run(const Solved& solved, std::span<const double> spots, bool greeks, std::vector<Valuation>& out);
+  bool run(const Solved& solved, std::span<const double> spots, bool greeks, std::vector<SpotValue>& out);
 
  private:
   SegmentValue value_;

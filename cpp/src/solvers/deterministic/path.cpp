@@ -32,7 +32,7 @@ struct Path {
             time};
   }
 
-  Valuation exercise(double omega) const {
+  SpotValue exercise(double omega) const {
     return {omega * (spot - discount),
             omega * by_spot,
             0,
@@ -42,12 +42,12 @@ struct Path {
 
 }  // namespace
 
-Valuation value_along_path(const Timeline& timeline, double omega, bool american, double spot) {
+SpotValue value_along_path(const Timeline& timeline, double omega, bool american, double spot) {
   constexpr int kSamples = 16;  // of the carry in a piece: twice the degree of its curves
   constexpr double kPrecision = 1e-10;
-  Valuation best;
+  SpotValue best;
   const auto consider = [&](const Path& path) {
-    if (const Valuation candidate = path.exercise(omega); candidate.value > best.value) best = candidate;
+    if (const SpotValue candidate = path.exercise(omega); candidate.value > best.value) best = candidate;
   };
   Path path{spot};
   if (american) consider(path);

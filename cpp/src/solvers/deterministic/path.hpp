@@ -6,12 +6,12 @@
 namespace gitamer::detail {
 
 // Today's value at one spot, in strikes.
-struct Valuation {
+struct SpotValue {
   double value = 0, delta = 0, gamma = 0;
   double tangent[kTangents] = {};
   bool exercised = false;
 };
 
-Valuation value_along_path(const Timeline& timeline, double omega, bool american, double spot);
+SpotValue value_along_path(const Timeline& timeline, double omega, bool american, double spot);
 
 }  // namespace gitamer::detail

@@ -28,13 +28,13 @@ void tabulate(int nodes, FlatScheme& scheme) {
 
 }  // namespace
 
-const FlatScheme& scheme_of(int grade) {
+const FlatScheme& scheme_of(int order) {
   static const auto schemes = [] {
-    std::vector<FlatScheme> table(kGradeCount);
-    for (int i = 0; i < kGradeCount; ++i) tabulate(kGrades[i].nodes, table[i]);
+    std::vector<FlatScheme> table(kOrderCount);
+    for (int i = 0; i < kOrderCount; ++i) tabulate(kOrders[i].nodes, table[i]);
     return table;
   }();
-  return schemes[grade];
+  return schemes[order];
 }
 
 }  // namespace gitamer::detail

@@ -13,14 +13,14 @@ constexpr double kLeastVariance = 1e-8, kMostVariance = 4, kMostAccrual = 1, kMo
 constexpr double kLeastRate = 1e-6;  // below it, the rhos lose digits to rounding
 constexpr double kMostDrift = 3;     // deviations: beyond it the boundary levels off too early for one panel
 
-constexpr double kEuropeanStakes = 0.5;  // the premium is at most 0.7 of the stakes
-constexpr double kFinerForGreeks = 2;    // they start this much finer, at which most pass
+constexpr double kEuropeanPremium = 0.5;  // the premium is at most 0.7 of the premium ratio
+constexpr double kFinerForGreeks = 2;     // they start this much finer, at which most pass
 
 bool is_call(const Row& row) { return row.option.kind == Kind::kCall; }
 
-// The first grade, from a given one, whose usual error such stakes allow.
-int grade_for(double stakes, int from) {
-  while (from < kGradeCount && !(stakes * kGrades[from].share * kGrades[from].usual_tail <= 1)) ++from;
+// The first order, from a given one, whose usual error such premium ratio allow.
+int order_for(double premium_ratio, int from) {
+  while (from < kOrderCount && !(premium_ratio * kOrders[from].share * kOrders[from].usual_tail <= 1)) ++from;
   return from;
 }
 
@@ -46,7 +46,7 @@ void FlatPricer::price(std::span<const Row* const> rows, const Effort& effort, b
   screen();
   for (int put = 0; put < all_.count; ++put) queues_[first_queue(put)].push_back(put);
   run(kEuropean);
-  for (int grade = 0; grade < kGradeCount; ++grade) run(grade);
+  for (int order = 0; order < kOrderCount; ++order) run(order);
 }
 
 void FlatPricer::screen() {
@@ -69,7 +69,7 @@ void FlatPricer::screen() {
   effort_->kernels->screen_flat(all_);
 }
 
-double FlatPricer::stakes(int put) const {
+double FlatPricer::premium_ratio(int put) const {
   // A call's put is in units of the spot.
   const double allowed = effort_->tol * (is_call(contract(put)) ? all_.spot[put] : 1);
   if (!greeks_) return all_.carry[put] * all_.chance[put] / allowed;
@@ -81,11 +81,11 @@ int FlatPricer::first_queue(int put) const {
   const double rate = all_.rate[put], yield = all_.yield[put], deviation = all_.deviation[put];
   if (contract(put).option.style == Style::kEuropean || (rate <= 0 && yield >= rate)) return kEuropean;
   if (rate <= 0) return kUnserved;  // the region may have two edges
-  const double at_stake = stakes(put);
+  const double at_risk = premium_ratio(put);
   const double share = greeks_ ? std::min(square(deviation * std::min(all_.spot[put], 1.0)) / kAmpleVariance, 1.0) : 1;
-  if (all_.x[put] < all_.perpetual[put] || at_stake < kEuropeanStakes * share) return kEuropean;
+  if (all_.x[put] < all_.perpetual[put] || at_risk < kEuropeanPremium * share) return kEuropean;
   if (rate < kLeastRate || std::abs(rate - yield) / deviation + deviation / 2 > kMostDrift) return kUnserved;
-  return grade_for(at_stake, 0);
+  return order_for(at_risk, 0);
 }
 
 void FlatPricer::run(int queue) {
@@ -96,7 +96,7 @@ void FlatPricer::run(int queue) {
     const int put = puts[std::min(lane, queued_.count - 1)];
     for (const auto column : {&FlatPuts::rate, &FlatPuts::yield, &FlatPuts::deviation, &FlatPuts::spot, &FlatPuts::x})
       (queued_.*column)[lane] = (all_.*column)[put];
-    if (queue != kEuropean) queued_.stakes[lane] = stakes(put);
+    if (queue != kEuropean) queued_.premium_ratio[lane] = premium_ratio(put);
   }
   effort_->kernels->value_flat(queue == kEuropean ? nullptr : &scheme_of(queue), greeks_, queued_);
 
@@ -105,23 +105,23 @@ void FlatPricer::run(int queue) {
     if (queue == kEuropean) {
       const bool pays = contract(put).option.style == Style::kAmerican && all_.rate[put] > 0;
       write(put, lane, pays && (all_.x[put] < all_.perpetual[put] || queued_.value[lane] < 1 - all_.spot[put]));
-    } else if (const double over = excess(put, lane, kGrades[queue]); over <= 1) {
+    } else if (const double over = excess(put, lane, kOrders[queue]); over <= 1) {
       write(put, lane, all_.x[put] <= queued_.edge[lane]);
     } else {
       // An unusual tail shrinks about as fast as the usual one.
-      queues_[grade_for(over / (kGrades[queue].share * kGrades[queue].usual_tail), queue + 1)].push_back(put);
+      queues_[order_for(over / (kOrders[queue].share * kOrders[queue].usual_tail), queue + 1)].push_back(put);
     }
   }
 }
 
 // The error of a solved put, over that allowed.
-double FlatPricer::excess(int put, int lane, const Grade& grade) const {
+double FlatPricer::excess(int put, int lane, const CollocationOrder& order) const {
   constexpr double kEdgeError = 2;  // times the tail: within it, the spot could be on either side
-  const double tail = std::max(queued_.tail[lane], grade.usual_tail), deviation = all_.deviation[put];
+  const double tail = std::max(queued_.tail[lane], order.usual_tail), deviation = all_.deviation[put];
   const double distance = (all_.x[put] - queued_.edge[lane]) / deviation;
   if (distance < -kEdgeError * tail) return 0;
   // With a large variance the edge sweeps far, over spots where the carry is higher.
-  const double in_price = queued_.stakes[lane] * grade.share * tail * (1 + square(deviation) / 2);
+  const double in_price = queued_.premium_ratio[lane] * order.share * tail * (1 + square(deviation) / 2);
   if (!greeks_) return in_price;
 
   // Nothing cancels in the Greeks of a spot beside the edge. These shares fall with its distance from there.
@@ -132,9 +132,10 @@ double FlatPricer::excess(int put, int lane, const Grade& grade) const {
   const bool call = is_call(contract(put));
   const double slope = all_.carry[put] * all_.chance[put] * tail / deviation;
   const double delta = slope * kDeltaShare / (1 + kDeltaFall * distance) / (call ? 1 : spot);
-  const double bend = slope / deviation * kGammaShare / (1 + kGammaFall * distance);
-  return std::max({in_price, kEdgeError * tail / distance, delta / (kDeltaError * tol),
-                   bend / (kGammaError * tol * std::max(queued_.bend[lane], call ? 1 / spot : square(spot)))});
+  const double convexity = slope / deviation * kGammaShare / (1 + kGammaFall * distance);
+  return std::max(
+      {in_price, kEdgeError * tail / distance, delta / (kDeltaError * tol),
+       convexity / (kGammaError * tol * std::max(queued_.convexity[lane], call ? 1 / spot : square(spot)))});
 }
 
 void FlatPricer::write(int put, int lane, bool exercised) {
@@ -142,21 +143,21 @@ void FlatPricer::write(int put, int lane, bool exercised) {
   const double strike = row.option.strike, spot = all_.spot[put], omega = row.omega();
   const bool call = is_call(row), american = row.option.style == Style::kAmerican;
   const double unit = call ? 1 / spot : 1, european = std::max(queued_.european[lane], 0.0);
-  Valuation valuation{.delta = omega, .exercised = exercised};
+  SpotValue at_spot{.delta = omega, .exercised = exercised};
   if (!exercised) {
-    valuation.value = unit * std::max({queued_.value[lane], european, american ? 1 - spot : 0});
+    at_spot.value = unit * std::max({queued_.value[lane], european, american ? 1 - spot : 0});
     if (greeks_) {
       const double maturity = row.option.maturity;
-      valuation.delta = call ? queued_.value[lane] - queued_.slope[lane] : queued_.slope[lane] / spot;
-      valuation.gamma = queued_.bend[lane] * (call ? spot : 1 / square(spot));
-      valuation.tangent[kVega] = unit * std::sqrt(maturity) * queued_.tangent[kVega][lane];
-      valuation.tangent[kRho] = unit * maturity * queued_.tangent[call ? kYieldRho : kRho][lane];
-      valuation.tangent[kYieldRho] = unit * maturity * queued_.tangent[call ? kRho : kYieldRho][lane];
+      at_spot.delta = call ? queued_.value[lane] - queued_.slope[lane] : queued_.slope[lane] / spot;
+      at_spot.gamma = queued_.convexity[lane] * (call ? spot : 1 / square(spot));
+      at_spot.tangent[kVega] = unit * std::sqrt(maturity) * queued_.tangent[kVega][lane];
+      at_spot.tangent[kRho] = unit * maturity * queued_.tangent[call ? kYieldRho : kRho][lane];
+      at_spot.tangent[kYieldRho] = unit * maturity * queued_.tangent[call ? kRho : kYieldRho][lane];
     }
   }
   served_[place_[put]] = true;
   Result& result = results_[place_[put]] = {};
-  report(valuation, row.market, row.spot, strike, greeks_, result);
+  report(at_spot, row.market, row.spot, strike, greeks_, result);
   if (greeks_) report_european(american ? strike * (unit * european) : result.price, result);
 }
 

@@ -1,5 +1,5 @@
 // Prices contracts with constant parameters and no dividend in their life, many at once. A call is the put with its
-// spot and strike, and its rate and yield, exchanged. Each row takes the cheapest grade that meets its tolerance, and
+// spot and strike, and its rate and yield, exchanged. Each row takes the cheapest order that meets its tolerance, and
 // its result does not depend on the rows beside it.
 #pragma once
 
@@ -19,7 +19,7 @@ class FlatPricer {
 
   FlatPricer() {}  // leaves the arrays unset: a small batch touches few of their pages
 
-  // Whether a checked row is of this kind, and in the range that the grades are calibrated for.
+  // Whether a checked row is of this kind, and in the range that the orders are calibrated for.
   static bool takes(const Row& row, const Effort& effort);
 
   // Takes up to kMostRows rows of any kind, and writes the results of those that it can serve.
@@ -27,14 +27,14 @@ class FlatPricer {
   bool served(std::size_t row) const { return served_[row]; }
 
  private:
-  static constexpr int kEuropean = kGradeCount + 1, kUnserved = kGradeCount;  // queues beside the grades'
+  static constexpr int kEuropean = kOrderCount + 1, kUnserved = kOrderCount;  // queues beside the orders'
 
   const Row& contract(int put) const { return *rows_[place_[put]]; }
   void screen();
-  double stakes(int put) const;
+  double premium_ratio(int put) const;
   int first_queue(int put) const;
   void run(int queue);
-  double excess(int put, int lane, const Grade& grade) const;
+  double excess(int put, int lane, const CollocationOrder& order) const;
   void write(int put, int lane, bool exercised);
 
   std::span<const Row* const> rows_;
@@ -44,7 +44,7 @@ class FlatPricer {
   FlatPuts all_, queued_;
   int place_[kMostRows];  // of each of all_, among the rows
   bool served_[kMostRows];
-  std::vector<int> queues_[kGradeCount + 2];
+  std::vector<int> queues_[kOrderCount + 2];
 };
 
 }  // namespace gitamer::detail

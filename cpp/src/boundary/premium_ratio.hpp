@@ -6,10 +6,10 @@
 
 namespace gitamer::detail {
 
-// Below these stakes, a flat edge errs by a small part of the tolerance.
-inline constexpr double kNegligibleStakes = 0.3;
+// Below these premium ratio, a flat edge errs by a small part of the tolerance.
+inline constexpr double kNegligiblePremium = 0.3;
 
-struct Stakes {
+struct PremiumRatio {
   double allowed[kMaxEdges];  // the error allowed at each edge
   double ratio;               // the most that an edge can earn over the panel, over its allowance
   int edges;
@@ -17,16 +17,16 @@ struct Stakes {
   double least_allowed() const { return *std::min_element(allowed, allowed + edges); }
 
   // Before a guess: at the front's edges, and on to `heading` if the last one will sweep up to it.
-  static Stakes foreseen(const Front& front, double end, double heading, double least_carry);
+  static PremiumRatio foreseen(const Front& front, double end, double heading, double least_carry);
   // After one: all along the panel's edges.
-  static Stakes of(const Front& front, const TimePanel& panel);
+  static PremiumRatio of(const Front& front, const TimePanel& panel);
 };
 
 // What could be earned by `end` in the places that a one-node guess gives up: the intervals that it has lost, and the
 // strips that its edges recede from, to `depths`.
-double stakes_given_up(const Front& front, double end, const GuessOutcome& guess, const double* depths);
+double premium_given_up(const Front& front, double end, const GuessOutcome& guess, const double* depths);
 
-// The nodes that such stakes need. Few where little is at stake also keeps the first node clear of noise.
+// The nodes that such premium ratio need. Few where little is at stake also keeps the first node clear of noise.
 int nodes_for(double ratio);
 
 }  // namespace gitamer::detail

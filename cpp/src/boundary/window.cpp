@@ -1,57 +1,57 @@
-#include "boundary/reach.hpp"
+#include "boundary/window.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 namespace gitamer::detail {
 
-void Reach::chart(const Kernels& kernels, std::span<const Segment> segments, const Spec& spec,
-                  std::vector<Reach>& reaches) {
+void TruncationWindow::chart(const Kernels& kernels, std::span<const Segment> segments, const Spec& spec,
+                             std::vector<TruncationWindow>& windows) {
   const double floor = std::log(spec.least_spot);
-  Reach reach{};
-  std::fill_n(reach.low_, kPaths, std::log(spec.lowest_spot));
-  std::fill_n(reach.high_, kPaths, std::log(spec.highest_spot));
-  reach.spacing_ = spec.deviations / (kPaths - 1);
-  reach.forward_ = reach.high_[0];
+  TruncationWindow window{};
+  std::fill_n(window.low_, kPaths, std::log(spec.lowest_spot));
+  std::fill_n(window.high_, kPaths, std::log(spec.highest_spot));
+  window.spacing_ = spec.deviations / (kPaths - 1);
+  window.forward_ = window.high_[0];
   double rate = 0, yield = 0;
-  reaches.clear();
+  windows.clear();
   for (const Segment& segment : segments) {
-    reach.variance_before_ = segment.variance_before;
-    reach.deviation_before_ = std::sqrt(segment.variance_before);
-    reach.variance_ = segment.totals.variance;
+    window.variance_before_ = segment.variance_before;
+    window.deviation_before_ = std::sqrt(segment.variance_before);
+    window.variance_ = segment.totals.variance;
     const double spread =
-        reach.variance_ / (std::sqrt(reach.variance_before_ + reach.variance_) + reach.deviation_before_);
-    const double width = spec.deviations * spread + reach.variance_ / 2;
-    reach.lowest_ = std::max(reach.low_[kPaths - 1] - width, floor - std::max(segment.drift(), 0.0));
-    reach.highest_ = std::max(reach.high_[kPaths - 1] + width, reach.lowest_);
+        window.variance_ / (std::sqrt(window.variance_before_ + window.variance_) + window.deviation_before_);
+    const double width = spec.deviations * spread + window.variance_ / 2;
+    window.lowest_ = std::max(window.low_[kPaths - 1] - width, floor - std::max(segment.drift(), 0.0));
+    window.highest_ = std::max(window.high_[kPaths - 1] + width, window.lowest_);
     // Negative rates or yields magnify a later error.
-    reach.tol_ = std::min(rate, yield) < 0 ? spec.tol * std::exp(std::min(rate, yield)) : spec.tol;
-    reaches.push_back(reach);
+    window.tol_ = std::min(rate, yield) < 0 ? spec.tol * std::exp(std::min(rate, yield)) : spec.tol;
+    windows.push_back(window);
     if (&segment == &segments.back()) break;
 
     double paths[padded(2 * kPaths)] = {};
     for (int k = 0; k < kPaths; ++k) {
-      const double move = k * reach.spacing_ * spread + reach.variance_ / 2;
-      paths[k] = reach.low_[k] - move + segment.drift();
-      paths[kPaths + k] = reach.high_[k] + move + segment.drift();
+      const double move = k * window.spacing_ * spread + window.variance_ / 2;
+      paths[k] = window.low_[k] - move + segment.drift();
+      paths[kPaths + k] = window.high_[k] + move + segment.drift();
     }
     kernels.exp(2 * kPaths, paths, paths);
     for (double& spot : paths) spot = std::max(segment.drop.after(spot), spec.least_spot);
     kernels.log(2 * kPaths, paths, paths);
-    std::copy_n(paths, kPaths, reach.low_);
-    std::copy_n(paths + kPaths, kPaths, reach.high_);
-    reach.forward_ += segment.drift();
+    std::copy_n(paths, kPaths, window.low_);
+    std::copy_n(paths + kPaths, kPaths, window.high_);
+    window.forward_ += segment.drift();
     rate += segment.totals.rate;
     yield += segment.totals.yield;
   }
 }
 
 // A call whose boundary is B has a premium below forward / B, and further out the time value is lost in rounding.
-double Reach::deepest(double omega) const {
+double TruncationWindow::deepest(double omega) const {
   return omega < 0 ? -lowest_ : std::min(highest_, std::max(forward_, 0.0) - std::log(std::min(tol_, kLoosest)));
 }
 
-double Reach::allowed(double low, double high, double age) const {
+double TruncationWindow::allowed(double low, double high, double age) const {
   const double elapsed = std::max(variance_ - age, 0.0);
   const double spread = spacing_ * (std::sqrt(variance_before_ + elapsed) - deviation_before_);
   // The deviations at which a path meets x, given each path's distance beyond it.

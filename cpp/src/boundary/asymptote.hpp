@@ -7,21 +7,21 @@
 
 namespace gitamer::detail {
 
-struct Plateau {
+struct Asymptote {
   bool exists = false;
   double constant = 0, slope = 0;      // the line
   double least_spot = 0;               // below it the firm cannot pay the cash
-  double bend = 0, bend_variance = 0;  // ln S of the kink above the line, and how far it is smoothed already
+  double kink = 0, kink_variance = 0;  // ln S of the kink above the line, and how far it is smoothed already
 };
 
-class Climb {
+class AsymptoteTracker {
  public:
   // Until the rise, a put is exercised only where the firm cannot pay the whole dividend. That edge grows like
   // S = r t at first, and then ever faster.
-  enum class Phase { kBelowCash, kNearingRise, kClimbing, kLevel };
+  enum class Phase { kBelowCash, kNearingRise, kOnAsymptote, kLevel };
 
-  Climb() = default;
-  Climb(const Plateau& plateau, const Segment& segment);
+  AsymptoteTracker() = default;
+  AsymptoteTracker(const Asymptote& asymptote, const Segment& segment);
 
   // Finds the phase of a region that starts afresh, or moves on from a phase that has ended.
   void restart(const Front& front);
@@ -40,7 +40,7 @@ class Climb {
   double heading(const Front& front, double age) const;
   // The region has just opened along the whole line at once.
   bool jumped(const Front& front) const {
-    return plateau_.exists && front.fresh && front.region.edges == 1 && phase_ == Phase::kLevel;
+    return asymptote_.exists && front.fresh && front.region.edges == 1 && phase_ == Phase::kLevel;
   }
 
  private:
@@ -51,7 +51,7 @@ class Climb {
   template <class Spot>
   double age_of(const Front& front, Spot spot) const;
 
-  Plateau plateau_;
+  Asymptote asymptote_;
   double constant_ = 0, slope_ = 0;  // discounted to the segment's start
   Phase phase_ = Phase::kLevel;
   double origin_ = 0, phase_end_ = kInfinity, rise_ = kInfinity;

@@ -1,37 +1,37 @@
-#include "boundary/stakes.hpp"
+#include "boundary/premium_ratio.hpp"
 
 #include <cmath>
 
 namespace gitamer::detail {
 
-Stakes Stakes::foreseen(const Front& front, double end, double heading, double least_carry) {
+PremiumRatio PremiumRatio::foreseen(const Front& front, double end, double heading, double least_carry) {
   const double span = end - front.age, middle = front.age + span / 2;
   const double rate = front.piece->rate_pace(middle), yield = front.piece->yield_pace(middle);
-  Stakes stakes{{}, 0, front.region.edges};
-  for (int edge = 0; edge < stakes.edges; ++edge) {
-    const double depth = std::min(front.region.depth[edge], edge + 1 == stakes.edges ? heading : kInfinity);
+  PremiumRatio premium{{}, 0, front.region.edges};
+  for (int edge = 0; edge < premium.edges; ++edge) {
+    const double depth = std::min(front.region.depth[edge], edge + 1 == premium.edges ? heading : kInfinity);
     const double flow = yield * std::exp(front.omega * depth);
     const double carry =
         raised_carry(std::abs(flow - rate) + std::abs(flow) * std::min(std::sqrt(span), 1.0), least_carry);
-    stakes.allowed[edge] = front.allowed(depth, front.region.depth[edge], front.age);
-    stakes.ratio = std::max(stakes.ratio, carry * span / stakes.allowed[edge]);
+    premium.allowed[edge] = front.allowed(depth, front.region.depth[edge], front.age);
+    premium.ratio = std::max(premium.ratio, carry * span / premium.allowed[edge]);
   }
-  return stakes;
+  return premium;
 }
 
-Stakes Stakes::of(const Front& front, const TimePanel& panel) {
-  Stakes stakes{{}, 0, panel.edges};
+PremiumRatio PremiumRatio::of(const Front& front, const TimePanel& panel) {
+  PremiumRatio premium{{}, 0, panel.edges};
   const double drift = front.omega * front.piece->drift(front.age);
   for (int edge = 0; edge < panel.edges; ++edge) {
     const double before = front.region.depth[edge];
-    stakes.allowed[edge] = front.allowed(std::min(panel.lowest_level[edge] + drift, before),
-                                         std::max(panel.highest_level[edge] + drift, before), front.age);
-    stakes.ratio = std::max(stakes.ratio, panel.carry[edge] * (panel.end - panel.begin) / stakes.allowed[edge]);
+    premium.allowed[edge] = front.allowed(std::min(panel.lowest_level[edge] + drift, before),
+                                          std::max(panel.highest_level[edge] + drift, before), front.age);
+    premium.ratio = std::max(premium.ratio, panel.carry[edge] * (panel.end - panel.begin) / premium.allowed[edge]);
   }
-  return stakes;
+  return premium;
 }
 
-double stakes_given_up(const Front& front, double end, const GuessOutcome& guess, const double* depths) {
+double premium_given_up(const Front& front, double end, const GuessOutcome& guess, const double* depths) {
   double ratio = 0;
   for (int near = 0; near < front.region.edges; near += 2) {
     const double from = front.region.depth[near], far = std::min(front.limit_at(front.age), front.region.far_of(near));
@@ -50,7 +50,7 @@ double stakes_given_up(const Front& front, double end, const GuessOutcome& guess
 
 int nodes_for(double ratio) {
   constexpr double kAtOne = 3.3, kForEachFold = 0.5;  // fitted so that most first panels pass
-  return ratio < kNegligibleStakes ? 1 : whole(kAtOne + kForEachFold * rough_log(ratio), kMaxNodes);
+  return ratio < kNegligiblePremium ? 1 : whole(kAtOne + kForEachFold * rough_log(ratio), kMaxNodes);
 }
 
 }  // namespace gitamer::detail

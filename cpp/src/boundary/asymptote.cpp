@@ -1,4 +1,4 @@
-#include "boundary/climb.hpp"
+#include "boundary/asymptote.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,29 +8,29 @@
 namespace gitamer::detail {
 namespace {
 
-constexpr double kKneeDeviations = 2;  // below the bend
-constexpr double kClearOfCash = 1.5;   // times the cash: past the bend that it leaves
-constexpr double kShortClimb = 5e-4;   // share of a panel below which a climb is as good as a jump
-constexpr double kMostNearer = 400;    // times nearer to the rise that one panel can get
+constexpr double kKneeDeviations = 2;     // below the kink
+constexpr double kClearOfCash = 1.5;      // times the cash: past the kink that it leaves
+constexpr double kShortAsymptote = 5e-4;  // share of a panel below which the asymptote is as good as a jump
+constexpr double kMostNearer = 400;       // times nearer to the rise that one panel can get
 
 }  // namespace
 
-Climb::Climb(const Plateau& plateau, const Segment& segment)
-    : plateau_(plateau),
-      constant_(plateau.exists ? plateau.constant * std::exp(-segment.totals.rate) : 0),
-      slope_(plateau.exists ? plateau.slope * std::exp(-segment.totals.yield) : 0) {}
+AsymptoteTracker::AsymptoteTracker(const Asymptote& asymptote, const Segment& segment)
+    : asymptote_(asymptote),
+      constant_(asymptote.exists ? asymptote.constant * std::exp(-segment.totals.rate) : 0),
+      slope_(asymptote.exists ? asymptote.slope * std::exp(-segment.totals.yield) : 0) {}
 
-double Climb::knee(double age) const {
-  return plateau_.bend - kKneeDeviations * std::sqrt(plateau_.bend_variance + age);
+double AsymptoteTracker::knee(double age) const {
+  return asymptote_.kink - kKneeDeviations * std::sqrt(asymptote_.kink_variance + age);
 }
 
-bool Climb::applies(const Front& front) const {
-  return plateau_.exists && front.region.open_ended() && front.piece->rate_pace(front.age) > 0;
+bool AsymptoteTracker::applies(const Front& front) const {
+  return asymptote_.exists && front.region.open_ended() && front.piece->rate_pace(front.age) > 0;
 }
 
 // The first age in the piece at which the time value on the line is zero at spot(age), or infinity.
 template <class Spot>
-double Climb::age_of(const Front& front, Spot spot) const {
+double AsymptoteTracker::age_of(const Front& front, Spot spot) const {
   constexpr double kPrecision = 1e-7;  // of the piece
   const Piece& piece = *front.piece;
   const auto time_value = [&](double age) {  // over P
@@ -47,14 +47,14 @@ double Climb::age_of(const Front& front, Spot spot) const {
   return bracketed_root(snapped, front.age, first, piece.end, last, 0);
 }
 
-void Climb::restart(const Front& front) {
+void AsymptoteTracker::restart(const Front& front) {
   enter(Phase::kLevel, front.age, kInfinity);
   if (!applies(front)) return;
   const double spot = std::exp(-front.region.depth[front.region.edges - 1]);
-  const auto clear = [&](double age) { return std::min(kClearOfCash * plateau_.least_spot, std::exp(knee(age))); };
-  rise_ = plateau_.least_spot > 0 && spot < std::exp(knee(front.age)) ? age_of(front, clear) : front.age;
+  const auto clear = [&](double age) { return std::min(kClearOfCash * asymptote_.least_spot, std::exp(knee(age))); };
+  rise_ = asymptote_.least_spot > 0 && spot < std::exp(knee(front.age)) ? age_of(front, clear) : front.age;
   if (rise_ == front.age) return seek_knee(front);
-  const double origin = front.age - std::min(spot, plateau_.least_spot) / front.piece->rate_pace(front.age);
+  const double origin = front.age - std::min(spot, asymptote_.least_spot) / front.piece->rate_pace(front.age);
   const double halfway = (origin + rise_) / 2;
   if (front.age < (origin + halfway) / 2)
     enter(Phase::kBelowCash, origin, halfway);
@@ -62,25 +62,25 @@ void Climb::restart(const Front& front) {
     enter(Phase::kNearingRise, rise_, rise_);
 }
 
-void Climb::advance(const Front& front) {
+void AsymptoteTracker::advance(const Front& front) {
   if (phase_ == Phase::kBelowCash && front.age < rise_) return enter(Phase::kNearingRise, rise_, rise_);
   const bool risen = below_cash();
   enter(Phase::kLevel, risen ? front.age : origin_, kInfinity);
   if (risen && applies(front)) seek_knee(front);
 }
 
-void Climb::seek_knee(const Front& front) {
+void AsymptoteTracker::seek_knee(const Front& front) {
   if (front.region.edges > 1) return;
   const double end = age_of(front, [&](double age) { return std::exp(knee(age)); });
   if (end == front.age) return;
-  // Where a tangent to the climb meets S = 0.
+  // Where a tangent to the asymptote meets S = 0.
   const double since =
       -std::min(std::log(constant_) + front.piece->rate(front.age), 0.0) / front.piece->rate_pace(front.age);
-  enter(Phase::kClimbing, front.age - since, end);
+  enter(Phase::kOnAsymptote, front.age - since, end);
 }
 
-double Climb::stop(const Front& front, double stop, double negligible) const {
-  if (phase_ == Phase::kClimbing && front.fresh && phase_end_ - front.age < kShortClimb * (stop - front.age))
+double AsymptoteTracker::stop(const Front& front, double stop, double negligible) const {
+  if (phase_ == Phase::kOnAsymptote && front.fresh && phase_end_ - front.age < kShortAsymptote * (stop - front.age))
     return stop;
   if (stop < phase_end_) return stop;
   if (phase_ != Phase::kNearingRise) return phase_end_;
@@ -91,9 +91,9 @@ double Climb::stop(const Front& front, double stop, double negligible) const {
   return left > 2 * last_step ? rise_ - std::max(last_step, left / kMostNearer) : rise_;
 }
 
-double Climb::heading(const Front& front, double age) const {
-  if (phase_ == Phase::kBelowCash) return -std::log(plateau_.least_spot);
-  return jumped(front) || (phase_ == Phase::kClimbing && front.region.edges == 1) ? -knee(age) : kInfinity;
+double AsymptoteTracker::heading(const Front& front, double age) const {
+  if (phase_ == Phase::kBelowCash) return -std::log(asymptote_.least_spot);
+  return jumped(front) || (phase_ == Phase::kOnAsymptote && front.region.edges == 1) ? -knee(age) : kInfinity;
 }
 
 }  // namespace gitamer::detail

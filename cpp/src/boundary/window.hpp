@@ -10,7 +10,7 @@ namespace gitamer::detail {
 
 // The paths k deviations below the lowest spot and above the highest, over one segment. The spot rises with every
 // Brownian increment, so they bound it even across cash dividends. The upper ones use the share measure.
-class Reach {
+class TruncationWindow {
  public:
   struct Spec {
     double lowest_spot, highest_spot;  // in strikes
@@ -23,7 +23,7 @@ class Reach {
   static constexpr double kLoosest = 2e-4;
 
   static void chart(const Kernels& kernels, std::span<const Segment> segments, const Spec& spec,
-                    std::vector<Reach>& reaches);
+                    std::vector<TruncationWindow>& reaches);
 
   // The window in xi, which is widest at the segment's end.
   double lowest() const { return lowest_; }

@@ -8,11 +8,11 @@
 
 namespace gitamer::detail {
 
-struct Bend {
+struct Kink {
   double x = 0, variance = 0;  // x = ln S
 };
 
-class Bends {
+class Kinks {
  public:
   void reset_to_strike() { *this = {}; }
 
@@ -27,22 +27,22 @@ class Bends {
   void end_at(double x, double direction) { (direction > 0 ? highest_ : lowest_) = {x, 0}; }
 
   Range curved_range(double deviations) const;
-  // The widest panel from x that spans at most `width` deviations of each bend within `reach` of them.
-  double panel_width(double x, double width, double reach) const;
+  // The widest panel from x that spans at most `width` deviations of each kink within `radius` of them.
+  double panel_width(double x, double width, double radius) const;
 
   // The latest exercise boundary, or else the strike, and the cash paid since.
-  const Bend& main() const { return main_; }
+  const Kink& main() const { return main_; }
   double cash_since_main() const { return cash_since_main_; }
 
  private:
   static constexpr int kKept = 24;  // older ones are wide, and adaptivity finds any that is not
 
-  void add(const Bend& bend);
-  void include(const Bend& bend);
+  void add(const Kink& kink);
+  void include(const Kink& kink);
 
-  std::array<Bend, kKept> bends_{};  // the first is the strike
+  std::array<Kink, kKept> kinks_{};  // the first is the strike
   int count_ = 1, edges_ = 0;
-  Bend lowest_, highest_, main_;
+  Kink lowest_, highest_, main_;
   double cash_since_main_ = 0;
 };
 
