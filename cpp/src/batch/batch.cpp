@@ -7,15 +7,13 @@
 #include "batch/pricer.hpp"
 #include "batch/tasks.hpp"
 #include "solvers/forward/european_grid.hpp"
+#include "tuning/batch.hpp"
 
 namespace gitamer {
 namespace detail {
 namespace {
 
-// Rows share solves within a block. It takes 10 MB.
-constexpr std::size_t kBlock = 65536;
-constexpr std::size_t kRowsInRead = 1024;  // one thread's task
-constexpr std::size_t kSurelyLong = 2048;  // rows: even the cheapest then take longer than starting a thread
+namespace tuned = tuning::blocks;
 
 struct BlockMemory {
   std::vector<Row> rows;
@@ -50,27 +48,28 @@ void for_each_block(const Batch& batch, const Settings& settings,
                     const std::function<void(std::size_t, Status)>& reject,
                     const std::function<void(const Block&)>& run) {
   const Scratch<BlockMemory> memory;
-  if (const std::size_t room = std::min(kBlock, batch.size); memory->rows.size() < room) {
+  if (const std::size_t room = std::min(tuned::kBlock, batch.size); memory->rows.size() < room) {
     memory->rows.resize(room);
     memory->sound.resize(room);
   }
-  for (std::size_t first = 0; first < batch.size; first += kBlock) {
+  for (std::size_t first = 0; first < batch.size; first += tuned::kBlock) {
     if (first > 0 && batch.poll) batch.poll();
-    const std::size_t count = std::min(kBlock, batch.size - first);
+    const std::size_t count = std::min(tuned::kBlock, batch.size - first);
     const std::span rows(memory->rows.data(), count);
     const std::span sound(memory->sound.data(), count);
-    run_tasks((count + kRowsInRead - 1) / kRowsInRead, {settings.threads, false, batch.poll}, [&](std::size_t task) {
-      const std::size_t from = task * kRowsInRead, to = std::min(from + kRowsInRead, count);
-      batch.read(first + from, rows.subspan(from, to - from));
-      for (std::size_t i = from; i < to; ++i) sound[i] = !check(rows[i]);
-    });
+    run_tasks((count + tuned::kRowsInRead - 1) / tuned::kRowsInRead, {settings.threads, false, batch.poll},
+              [&](std::size_t task) {
+                const std::size_t from = task * tuned::kRowsInRead, to = std::min(from + tuned::kRowsInRead, count);
+                batch.read(first + from, rows.subspan(from, to - from));
+                for (std::size_t i = from; i < to; ++i) sound[i] = !check(rows[i]);
+              });
     for (std::size_t i = 0; i < count; ++i) {
       if (sound[i]) continue;
       const Fault fault = check(rows[i]);
       if (settings.errors == OnError::kThrow) fault.raise(first + i);
       reject(first + i, fault.status);
     }
-    run({first, rows, sound, {settings.threads, count >= kSurelyLong, batch.poll}});
+    run({first, rows, sound, {settings.threads, count >= tuned::kSurelyLong, batch.poll}});
   }
 }
 

@@ -7,9 +7,12 @@
 #include "batch/groups.hpp"
 #include "batch/parallel.hpp"
 #include "solvers/lanes/flat_pricer.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 namespace {
+
+namespace tuned = tuning::check;
 
 // A call's value is rounded by about this share of the spot, over a chain of convolutions.
 constexpr double kSpotRounding = 1e-14;
@@ -31,8 +34,7 @@ Result without_time_value(const Row& row, Extras extras) {
 }
 
 bool tangents_agree(const SpotValue& one, const SpotValue& other, double tol) {
-  constexpr double kTimesTolerance = 1e3, kLeast = 1e-3;  // relative: noise is far larger, and never repeats
-  const double allowed = std::max(kTimesTolerance * tol, kLeast);
+  const double allowed = std::max(tuned::kTimesTolerance * tol, tuned::kLeast);
   return std::ranges::equal(one.tangent, other.tangent, [&](double a, double b) {
     return std::abs(a - b) <= allowed * std::max(std::abs(a), 1.0);
   });
@@ -163,10 +165,8 @@ void Pricer::add_european(Problem problem, Effort effort, std::span<Result> resu
 
 // The distance to a much finer solve, with room for that solve's own error.
 void Pricer::add_error(const Problem& problem, Effort effort, std::span<Result> results) {
-  constexpr double kFiner = 100, kSafety = 1.5;
-  constexpr double kOwnError = 0.1;  // share of its tolerance that the finer solve rarely exceeds
   const double tol = effort.tol;
-  effort.tol = std::max(std::min(tol, kDefaultTolerance * 10) / kFiner, kTightestWorkingTolerance);
+  effort.tol = std::max(std::min(tol, kDefaultTolerance * 10) / tuned::kFiner, kTightestWorkingTolerance);
   effort.boundary_nodes = effort.space_nodes = effort.fgt_order = 0;
   const bool met = value(problem, effort, spots_, values_);
   const bool closed_form =
@@ -174,8 +174,9 @@ void Pricer::add_error(const Problem& problem, Effort effort, std::span<Result> 
   for (std::size_t i = 0; i < results.size(); ++i) {
     Result& result = results[i];
     const double finer = strikes_[i] * values_[i].value, unit = strikes_[i] * effort.unit;
-    const double own = !met ? tol : closed_form && !problem.american ? 0 : kOwnError * effort.tol;
-    result.error = kSafety * std::abs(result.price - finer) + own * unit + kSpotRounding * std::max(finer, strikes_[i]);
+    const double own = !met ? tol : closed_form && !problem.american ? 0 : tuned::kOwnError * effort.tol;
+    result.error =
+        tuned::kSafety * std::abs(result.price - finer) + own * unit + kSpotRounding * std::max(finer, strikes_[i]);
     if (!(std::abs(result.price - finer) <= tol * unit)) result.status = Status::kToleranceNotMet;
   }
 }

@@ -7,6 +7,7 @@
 #include "batch/parallel.hpp"
 #include "batch/pricer.hpp"
 #include "model/messages.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer {
 
@@ -14,10 +15,7 @@ using namespace detail;
 
 namespace {
 
-// In strikes. A higher spot gets a solve of its own, and a call's boundary far beyond it is reported as absent.
-constexpr double kHighestSpot = 200;
-// A price forgives errors in the boundary that a reader of it would not. This keeps them near 1e-5 of the strike.
-constexpr double kBoundaryTolerance = 1e-8;
+namespace tuned = tuning::solution;
 
 bool solve_for_all_spots(const Problem& problem, const Effort& effort, Solved& solved) {
   const Scratch<Engine> engine;
@@ -78,16 +76,16 @@ Solution::Solution(const Option& option, const Model& model, const Settings& set
   const Row row = Row::of(option, state->model);
   if (const Fault fault = check(row)) fault.raise(0);
   if (!state->has_time_value()) return;
-  Problem problem{row.market, row.omega(), false, option.strike, option.maturity, 0, kHighestSpot};
+  Problem problem{row.market, row.omega(), false, option.strike, option.maturity, 0, tuned::kHighestSpot};
   if (option.style == Style::kAmerican) {
     state->met = solve_for_all_spots(problem, effort, state->european);
     problem.american = true;
   }
   effort.greeks = true;
-  const bool finer = problem.american && effort.tol > kBoundaryTolerance;
-  state->met &=
-      (finer && solve_for_all_spots(problem, effort.tightened(effort.tol / kBoundaryTolerance), state->solved)) ||
-      solve_for_all_spots(problem, effort, state->solved);
+  const bool finer = problem.american && effort.tol > tuned::kBoundaryTolerance;
+  state->met &= (finer && solve_for_all_spots(problem, effort.tightened(effort.tol / tuned::kBoundaryTolerance),
+                                              state->solved)) ||
+                solve_for_all_spots(problem, effort, state->solved);
 }
 
 Status Solution::status() const { return state_->met ? Status::kOk : Status::kToleranceNotMet; }
@@ -100,7 +98,7 @@ std::vector<Result> Solution::price(std::span<const double> spots, bool greeks) 
   for (std::size_t i = 0; i < spots.size(); ++i) {
     if (!(spots[i] >= 0 && spots[i] < kInfinity))
       throw InputError(complaint("spot", "finite and not negative", spots[i], i));
-    if (state.has_time_value() && spots[i] <= kHighestSpot * strike) {
+    if (state.has_time_value() && spots[i] <= tuned::kHighestSpot * strike) {
       order.push_back(i);
       continue;
     }

@@ -4,11 +4,12 @@
 
 #include "solvers/forward/european_grid.hpp"
 #include "solvers/lanes/flat_pricer.hpp"
+#include "tuning/batch.hpp"
 
 namespace gitamer::detail {
 namespace {
 
-constexpr std::size_t kLeastFlatLadder = 32;  // rows, from which one shared boundary is cheaper than lanes
+namespace tuned = tuning::tasks;
 
 }  // namespace
 
@@ -26,7 +27,7 @@ std::span<const Task> TaskPlanner::for_prices(std::span<const Row> rows, std::sp
   groups_.build(rows, wanted, rule);
   const bool any_grid = effort.share_solves && prices_only && find_grids(rows, groups_, effort.tol, grids_);
   for (std::size_t index = 0; any_grid && index < grids_.size(); ++index) {
-    if (grids_[index].size() < kLeastGrid) continue;
+    if (grids_[index].size() < tuning::grid::kLeastGrid) continue;
     tasks_.push_back({Route::kEuropeanGrid, grids_[index]});
     for (const Row* row : grids_[index]) wanted[row - rows.data()] = false;
   }
@@ -35,7 +36,7 @@ std::span<const Task> TaskPlanner::for_prices(std::span<const Row> rows, std::sp
     std::span<const Row*> group = groups_[index];
     if (any_grid) group = {group.begin(), std::ranges::remove_if(group, in_grid).begin()};
     if (group.empty()) continue;
-    if (group.size() < kLeastFlatLadder && FlatPricer::takes(*group[0], effort))
+    if (group.size() < tuned::kLeastFlatLadder && FlatPricer::takes(*group[0], effort))
       for (const Row* row : group) flat_.push_back(row);
     else
       tasks_.push_back({Route::kLadder, group});
@@ -56,19 +57,17 @@ std::span<const Task> TaskPlanner::for_vols(std::span<const Row> rows, std::span
 
 std::span<const Task> TaskPlanner::for_strikes(std::span<const Row> rows, std::span<const std::uint8_t> wanted,
                                                const Effort& effort) {
-  constexpr std::uint32_t kQuotesInTask = 64;  // that share a solve; few enough to keep threads busy
   clear();
-  groups_.build(rows, wanted, {Sharing::kExpiry, effort.tol, effort.share_solves ? kQuotesInTask : 1});
+  groups_.build(rows, wanted, {Sharing::kExpiry, effort.tol, effort.share_solves ? tuned::kQuotesInTask : 1});
   for (std::size_t index = 0; index < groups_.size(); ++index) tasks_.push_back({Route::kLadder, groups_[index]});
   return tasks_;
 }
 
 // The tasks shrink toward the end, so that the threads finish together.
 void TaskPlanner::add_flat() {
-  constexpr std::size_t kLeastRows = 128, kTasksAhead = 6;  // fewer rows would leave many lanes idle
   for (std::span<const Row*> rest = flat_; !rest.empty();) {
     const std::size_t count =
-        std::min(std::clamp(rest.size() / kTasksAhead, kLeastRows, FlatPricer::kMostRows), rest.size());
+        std::min(std::clamp(rest.size() / tuned::kTasksAhead, tuned::kLeastRows, FlatPricer::kMostRows), rest.size());
     tasks_.push_back({Route::kSideBySide, rest.first(count)});
     rest = rest.subspan(count);
   }

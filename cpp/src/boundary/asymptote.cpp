@@ -4,14 +4,12 @@
 #include <cmath>
 
 #include "math/roots.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 namespace {
 
-constexpr double kKneeDeviations = 2;     // below the kink
-constexpr double kClearOfCash = 1.5;      // times the cash: past the kink that it leaves
-constexpr double kShortAsymptote = 5e-4;  // share of a panel below which the asymptote is as good as a jump
-constexpr double kMostNearer = 400;       // times nearer to the rise that one panel can get
+namespace tuned = tuning::asymptote;
 
 }  // namespace
 
@@ -21,7 +19,7 @@ AsymptoteTracker::AsymptoteTracker(const Asymptote& asymptote, const Segment& se
       slope_(asymptote.exists ? asymptote.slope * std::exp(-segment.totals.yield) : 0) {}
 
 double AsymptoteTracker::knee(double age) const {
-  return asymptote_.kink - kKneeDeviations * std::sqrt(asymptote_.kink_variance + age);
+  return asymptote_.kink - tuned::kKneeDeviations * std::sqrt(asymptote_.kink_variance + age);
 }
 
 bool AsymptoteTracker::applies(const Front& front) const {
@@ -51,7 +49,9 @@ void AsymptoteTracker::restart(const Front& front) {
   enter(Phase::kLevel, front.age, kInfinity);
   if (!applies(front)) return;
   const double spot = std::exp(-front.region.depth[front.region.edges - 1]);
-  const auto clear = [&](double age) { return std::min(kClearOfCash * asymptote_.least_spot, std::exp(knee(age))); };
+  const auto clear = [&](double age) {
+    return std::min(tuned::kClearOfCash * asymptote_.least_spot, std::exp(knee(age)));
+  };
   rise_ = asymptote_.least_spot > 0 && spot < std::exp(knee(front.age)) ? age_of(front, clear) : front.age;
   if (rise_ == front.age) return seek_knee(front);
   const double origin = front.age - std::min(spot, asymptote_.least_spot) / front.piece->rate_pace(front.age);
@@ -80,7 +80,8 @@ void AsymptoteTracker::seek_knee(const Front& front) {
 }
 
 double AsymptoteTracker::stop(const Front& front, double stop, double negligible) const {
-  if (phase_ == Phase::kOnAsymptote && front.fresh && phase_end_ - front.age < kShortAsymptote * (stop - front.age))
+  if (phase_ == Phase::kOnAsymptote && front.fresh &&
+      phase_end_ - front.age < tuned::kShortAsymptote * (stop - front.age))
     return stop;
   if (stop < phase_end_) return stop;
   if (phase_ != Phase::kNearingRise) return phase_end_;
@@ -88,7 +89,7 @@ double AsymptoteTracker::stop(const Front& front, double stop, double negligible
   const double edge = front.region.depth[front.region.edges - 1], left = rise_ - front.age;
   const double last_step =
       negligible * front.allowed((edge - knee(front.age)) / 2, edge, front.age) / front.piece->rate_pace(front.age);
-  return left > 2 * last_step ? rise_ - std::max(last_step, left / kMostNearer) : rise_;
+  return left > 2 * last_step ? rise_ - std::max(last_step, left / tuned::kMostNearer) : rise_;
 }
 
 double AsymptoteTracker::heading(const Front& front, double age) const {

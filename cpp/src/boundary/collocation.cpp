@@ -3,18 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tuning/adaptive.hpp"
+
 namespace gitamer::detail {
 namespace {
 
-constexpr int kMaxSteps = 12;  // a sound guess needs two to four
-// The longest steps, in deviations since the panel's start. The time value is flat inside the region, where
-// a long step finds a false root.
-constexpr double kLongestInward = 0.7, kLongestOutward = 1.5;
-constexpr double kQuadraticZone = 0.3;      // deviations, within which the next step is the square of this one
-constexpr double kQuadraticResidual = 0.3;  // what is left after such a step, over its square and the premium ratio
-constexpr double kStrayed = 1.5;            // deviations, beyond which the quadrature is fitted again
-// Shares of the error allowed.
-constexpr double kQuadratureShare = 0.05, kResidualShare = 0.1;
+namespace tuned = tuning::collocation;
 
 }  // namespace
 
@@ -46,10 +40,7 @@ void Collocation::record(const SegmentValue& value, const Probe& probe, TimePane
 
 // In y, Phi's argument grows linearly from 0 and is over by the cutoff. Another edge adds a step near y = 0.
 void Collocation::place_grid(const SegmentValue& value, double allowed, const TimePanel& panel, const Probe& probe) {
-  constexpr double kRatio = 4;
-  constexpr double kGraded = 0.875;  // ln of the Bernstein radius of such a cell
-  constexpr double kLeastY = 1e-5;   // y^2 is then near the rounding of an age
-  constexpr int kMostInCell = 24;
+  constexpr double kLeastY = 1e-5;  // y^2 is then near the rounding of an age
   const double span = panel.end - panel.begin, deviation = std::sqrt(span);
   double sweep = 0, gap = kInfinity;
   for (int edge = 0; edge < panel.edges; ++edge) {
@@ -63,7 +54,7 @@ void Collocation::place_grid(const SegmentValue& value, double allowed, const Ti
   double y[kMaxOwnPoints], weight[kMaxOwnPoints];
   int count = 0;
   const auto add_cell = [&](double from, double to, int points) {
-    const GaussRule& rule = gauss_legendre(std::min(points, kMostInCell));
+    const GaussRule& rule = gauss_legendre(std::min(points, tuned::kMostInCell));
     for (int j = 0; j < rule.count; ++j, ++count) {
       y[count] = from + (to - from) * rule.node[j];
       weight[count] = (to - from) * rule.weight[j];
@@ -73,16 +64,17 @@ void Collocation::place_grid(const SegmentValue& value, double allowed, const Ti
   const double split = std::max(2 * cutoff / sweep, kLeastY);
   const int least = std::max(panel.nodes + 1, points_for_curves(*panel.piece, span, allowed));
   if (split < 1 / 2.0) {
-    const double middle = std::min(kRatio * kRatio * split, std::sqrt(split));
+    const double middle = std::min(tuned::kRatio * tuned::kRatio * split, std::sqrt(split));
     add_cell(0, split, std::max(least, gauss_points(digits, kSmooth, 2 * cutoff)));
     add_cell(split, middle, gauss_points(digits, kSmooth, cutoff));
     add_cell(middle, 1, gauss_points(digits, kSmooth, smooth_sweep + 1));
   } else if (gap < cutoff * deviation) {
-    add_cell(0, 1 / kRatio / kRatio, gauss_points(digits / 2, kSmooth, 0));
-    add_cell(1 / kRatio / kRatio, 1 / kRatio, gauss_points(digits, kGraded, sweep / kRatio));
-    add_cell(1 / kRatio, 1, std::max(least, gauss_points(digits, kGraded, sweep + smooth_sweep)));
+    add_cell(0, 1 / tuned::kRatio / tuned::kRatio, gauss_points(digits / 2, kSmooth, 0));
+    add_cell(1 / tuned::kRatio / tuned::kRatio, 1 / tuned::kRatio,
+             gauss_points(digits, tuned::kGraded, sweep / tuned::kRatio));
+    add_cell(1 / tuned::kRatio, 1, std::max(least, gauss_points(digits, tuned::kGraded, sweep + smooth_sweep)));
   } else {
-    add_cell(0, 1, std::max(least, gauss_points(digits, kGraded, sweep + smooth_sweep)));
+    add_cell(0, 1, std::max(least, gauss_points(digits, tuned::kGraded, sweep + smooth_sweep)));
   }
   value.kernels().place_own_grid(panel.view(value.omega()), radau(panel.nodes), count, y, weight, grid_);
 }
@@ -109,8 +101,8 @@ void Collocation::linearize(const SegmentValue& value, const TimePanel& panel, b
 void Collocation::prepare(SegmentValue& value, double allowed, Detail detail, const TimePanel& panel, Probe& probe) {
   size_ = probe.count;
   stride_ = panel.edges == 1 ? padded(size_) : padded(size_) + kMaxLanes;
-  value.prepare({kQuadratureShare * allowed}, detail, probe);
-  place_grid(value, kQuadratureShare * allowed, panel, probe);
+  value.prepare({tuned::kQuadratureShare * allowed}, detail, probe);
+  place_grid(value, tuned::kQuadratureShare * allowed, panel, probe);
 }
 
 // An error allowed in an unlikely place can leave the time value negative where exercise cannot pay. An edge that
@@ -131,10 +123,10 @@ bool Collocation::solve(SegmentValue& value, std::span<const double> allowed, do
   double deviation[kMaxProbes], prepared_at[kMaxProbes];
   for (int i = 0; i < probe.count; ++i) deviation[i] = std::sqrt(probe.age[i] - panel.begin);
 
-  for (int step = 0; step < kMaxSteps; ++step) {
+  for (int step = 0; step < tuned::kMaxSteps; ++step) {
     bool strayed = step == 0;
     for (int i = 0; i < size_ && !strayed; ++i)
-      strayed = std::abs(probe.depth[i] - prepared_at[i]) > kStrayed * deviation[i];
+      strayed = std::abs(probe.depth[i] - prepared_at[i]) > tuned::kStrayed * deviation[i];
     if (strayed) {
       prepare(value, std::ranges::min(allowed), Detail::kSlope, panel, probe);
       std::copy_n(probe.depth, size_, prepared_at);
@@ -155,13 +147,14 @@ bool Collocation::solve(SegmentValue& value, std::span<const double> allowed, do
       for (int node = 0; node < panel.nodes; ++node, ++i) {
         const double inward = Region::sign(edge) * change[i] / deviation[node], size = std::abs(inward);
         if (!(size < kInfinity)) return false;
-        probe.depth[i] += Region::sign(edge) * deviation[node] * std::clamp(inward, -kLongestOutward, kLongestInward);
+        probe.depth[i] +=
+            Region::sign(edge) * deviation[node] * std::clamp(inward, -tuned::kLongestOutward, tuned::kLongestInward);
         const double at_risk = premium * square(deviation[node]);
-        residual = std::max(
-            residual, at_risk * (size < kQuadraticZone ? kQuadraticResidual * square(size) : std::min(size, 1.0)));
+        residual = std::max(residual, at_risk * (size < tuned::kQuadraticZone ? tuned::kQuadraticResidual * square(size)
+                                                                              : std::min(size, 1.0)));
       }
     }
-    if (residual < kResidualShare) {
+    if (residual < tuned::kResidualShare) {
       record(value, probe, panel);
       return true;
     }

@@ -3,20 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tuning/adaptive.hpp"
+
 namespace gitamer::detail {
 namespace {
 
-constexpr int kMaxSteps = 100;         // enough to cross and bisect any bracket
-constexpr double kLongestStride = 1;   // in ln S
-constexpr double kPastStrike = 0.002;  // where the value is as good as zero, its error can put the root there
-// In deviations since the panel's start.
-constexpr double kPrecision = 0.15;      // of the last step; the equation itself is good to about this
-constexpr double kFastestRecession = 8;  // of an edge whose carry is positive
-constexpr double kBroad = 4;             // paths from an edge of a narrower interval leave it by the other
-constexpr double kStrayed = 2;           // beyond which the quadrature is fitted again
-// An edge that starts at zero carry moves 0.64 deviations into the region, unless the drift holds it back.
-constexpr double kCarryLead = 0.6, kDriftLead = 0.5;
-constexpr double kBreadthAfterJump = 0.4;  // such an edge creeps outward, so a fifth of the time is spent inside
+namespace tuned = tuning::first_guess;
 
 // Newton's method inside a bracket. An end of the bracket is only assumed to have its sign until a step needs it.
 struct Search {
@@ -38,8 +30,8 @@ struct Search {
     (value > 0 ? outside_known : inside_known) = true;
     // The time value is flat inside the region, so a step from there could pass over other roots.
     const bool groping = !outside_known;
-    const double newton = depth + step, precision = kPrecision * deviation + 4 * kEpsilon * std::abs(depth);
-    stride = std::min(2 * stride, kLongestStride);
+    const double newton = depth + step, precision = tuned::kPrecision * deviation + 4 * kEpsilon * std::abs(depth);
+    stride = std::min(2 * stride, tuned::kLongestStride);
     if (slope * (inside - outside) < 0 && (newton - outside) * (inside - newton) >= 0 &&
         !(groping && std::abs(step) > stride)) {
       done = std::abs(step) < precision;
@@ -78,7 +70,7 @@ Search bracket(const GuessSetup& setup, int edge, const NodeBounds& node) {
   if (search.done) search.loss = Loss::kInterval;
   // A root further in than an edge can recede is an earlier error's.
   const double from = sign * std::max(sign * region.depth[edge], sign * search.outside);
-  const double farthest = from + sign * (kFastestRecession * node.deviation + std::abs(node.drifted));
+  const double farthest = from + sign * (tuned::kFastestRecession * node.deviation + std::abs(node.drifted));
   search.inside_is_edge = sign * (search.inside - farthest) > 0;
   if (search.inside_is_edge) search.inside = farthest;
   return search;
@@ -86,16 +78,15 @@ Search bracket(const GuessSetup& setup, int edge, const NodeBounds& node) {
 
 // The edge is c deviations s from a kink where the kink's option value, s phi(c) / c^2, has fallen to carry x s^2.
 void recede_from_kink(const Kernels& kernels, const Front& front, const Probe& probe, int nodes, double* recession) {
-  constexpr double kScale = 0.01, kLeastSquare = 0.8;  // fitted to puts with no dividends
   constexpr double kLeastCarry = 1e-12;
   const double spot = std::exp(front.omega * front.region.depth[0]);
   const double carry =
       square(probe.yield_flow[0] / probe.yield_discount[0] * spot - probe.rate_flow[0] / probe.discount[0]);
   for (int node = 0; node < padded(nodes); ++node)
-    recession[node] = (carry * probe.age[std::min(node, nodes - 1)] + kLeastCarry) / kScale;
+    recession[node] = (carry * probe.age[std::min(node, nodes - 1)] + kLeastCarry) / tuned::kScale;
   kernels.log(nodes, recession, recession);
   for (int node = 0; node < nodes; ++node)
-    recession[node] = std::sqrt(probe.age[node] * (std::max(-recession[node], 0.0) + kLeastSquare));
+    recession[node] = std::sqrt(probe.age[node] * (std::max(-recession[node], 0.0) + tuned::kLeastSquare));
 }
 
 double starting_depth(const GuessSetup& setup, int edge, double age) {
@@ -128,13 +119,13 @@ void set_up(const Kernels& kernels, const GuessSetup& setup, Probe& probe, Guess
       const double rate = probe.rate_flow[node] / probe.discount[node],
                    yield = probe.yield_flow[node] / probe.yield_discount[node];
       eligible = Eligible::of(front.omega, rate, yield);
-      longest_lead = std::min(kDriftLead / (std::abs(rate - yield) + 0.5), (eligible.far - eligible.near) / 4);
+      longest_lead = std::min(tuned::kDriftLead / (std::abs(rate - yield) + 0.5), (eligible.far - eligible.near) / 4);
     }
     const double deviation = std::sqrt(std::max(probe.age[node] - panel.begin, kEpsilon * panel.end)),
                  inverse = 1 / deviation;
-    const double drift = front.omega * probe.drift[node], lead = std::min(kCarryLead * deviation, longest_lead);
+    const double drift = front.omega * probe.drift[node], lead = std::min(tuned::kCarryLead * deviation, longest_lead);
     const double deepest = front.limit + front.margin + drift;
-    const NodeBounds bounds{eligible.near > 0 ? eligible.near + lead : -kPastStrike,
+    const NodeBounds bounds{eligible.near > 0 ? eligible.near + lead : -tuned::kPastStrike,
                             eligible.empty() ? -kInfinity : std::min(eligible.far - lead, deepest),
                             eligible.far - lead < deepest, drift - drift_before, deviation};
     for (int edge = 0; edge < panel.edges; ++edge) {
@@ -142,7 +133,7 @@ void set_up(const Kernels& kernels, const GuessSetup& setup, Probe& probe, Guess
       const double width = front.region.far_of(near) - front.region.depth[near];
       equation.level_before[i] = front.region.depth[edge] - drift_before;
       equation.pace[i] = setup.jumped ? 0 : Region::sign(edge) * inverse;
-      equation.breadth[i] = setup.jumped ? kBreadthAfterJump : std::min(width * inverse / kBroad, 1.0);
+      equation.breadth[i] = setup.jumped ? tuned::kBreadthAfterJump : std::min(width * inverse / tuned::kBroad, 1.0);
       searches[i] = bracket(setup, edge, bounds);
       const double start = starting_depth(setup, edge, probe.age[node]) + (edge == 0 ? recession[node] : 0);
       probe.depth[i] = searches[i].done ? start : searches[i].clamp(start);
@@ -154,18 +145,17 @@ void set_up(const Kernels& kernels, const GuessSetup& setup, Probe& probe, Guess
 
 GuessOutcome guess_edges(SegmentValue& value, const GuessSetup& setup, Probe& probe) {
   const TimePanel& panel = *setup.panel;
-  // Shares of the tolerance. The time value in a narrow interval is only just negative.
-  constexpr double kQuadrature = 0.1, kQuadratureInIntervals = 0.02;
-  const QuadratureGoal goal{(panel.edges > 1 ? kQuadratureInIntervals : kQuadrature) * setup.front->window->tol()};
+  const QuadratureGoal goal{(panel.edges > 1 ? tuned::kQuadratureInIntervals : tuned::kQuadrature) *
+                            setup.front->window->tol()};
   Search searches[kMaxProbes];
   GuessEquation equation;
   set_up(value.kernels(), setup, probe, equation, searches);
 
   double prepared_at[kMaxProbes];
-  for (int step = 0, busy = 1; busy > 0 && step < kMaxSteps; ++step) {
+  for (int step = 0, busy = 1; busy > 0 && step < tuned::kMaxSteps; ++step) {
     bool strayed = step == 0;
     for (int i = 0; i < probe.count && !strayed; ++i)
-      strayed = std::abs(probe.depth[i] - prepared_at[i]) > kStrayed * searches[i].deviation;
+      strayed = std::abs(probe.depth[i] - prepared_at[i]) > tuned::kStrayed * searches[i].deviation;
     if (strayed) {
       value.prepare(goal, Detail::kSlope, probe);
       std::copy_n(probe.depth, probe.count, prepared_at);
@@ -207,17 +197,15 @@ Region GuessOutcome::survivors(const Region& region) const {
 }
 
 double ignored_noise(const Front& front, const TimePanel& panel, double allowed) {
-  constexpr double kSwept = 3;  // deviations over the panel
-  constexpr double kNoiseShare = 0.3;
   const Piece& piece = *front.piece;
   const double drifted = front.omega * (piece.drift(panel.begin) - piece.drift(panel.end));
-  const double swept = kSwept * std::sqrt(panel.end - panel.begin);
+  const double swept = tuned::kSwept * std::sqrt(panel.end - panel.begin);
   if (piece.accrual.terms == 2 && std::abs(drifted) < swept) return 0;
   const Eligible before = front.eligible(panel.begin), after = front.eligible(panel.end);
   const bool near_swept = after.near > 0 && after.near - before.near + drifted > swept;
   const bool far_swept =
       !front.region.open_ended() && (after.far < before.far ? before.far - after.far : 0) - drifted > swept;
-  return near_swept || far_swept ? kNoiseShare * std::min(allowed, front.window->tol()) : 0;
+  return near_swept || far_swept ? tuned::kNoiseShare * std::min(allowed, front.window->tol()) : 0;
 }
 
 }  // namespace gitamer::detail

@@ -1,20 +1,21 @@
 #include "boundary/front.hpp"
 
 #include "math/roots.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 
+namespace tuned = tuning::front;
+
 bool Front::trim() {
   if (region.empty()) return true;
-  // Shares of the margin. An edge is forgotten further out than it enters, so that it cannot flicker.
-  constexpr double kEnters = 1.0 / 16, kForgotten = 1.0 / 8;
   const Eligible bounds = eligible(age);
-  const double deep_end = limit_at(age), forgotten = deep_end + kForgotten * margin;
+  const double deep_end = limit_at(age), forgotten = deep_end + tuned::kForgotten * margin;
   Region kept;
   for (int edge = 0; edge < region.edges && !bounds.empty() && !kept.open_ended(); edge += 2) {
     const double near = bounds.near > 0 ? std::max(region.depth[edge], bounds.near) : region.depth[edge];
     const double far = std::min(region.far_of(edge), bounds.far);
-    const bool runs_out = far > (region.far_of(edge) < kInfinity ? forgotten : deep_end + kEnters * margin);
+    const bool runs_out = far > (region.far_of(edge) < kInfinity ? forgotten : deep_end + tuned::kEnters * margin);
     if (near <= far && near < forgotten && !kept.add(near, runs_out ? kInfinity : far)) return false;
   }
   region = kept;

@@ -3,16 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tuning/adaptive.hpp"
+
 namespace gitamer::detail {
 namespace {
 
+namespace tuned = tuning::history;
+
 constexpr int kColumns = 10 + kTangents;
-// Calibrated on random contracts, so that the error stays within the goal.
-constexpr double kSafety = 3;            // on a cell's size
-constexpr double kPeakSpeed = 2.2;       // of an edge, over its mean speed in a cell
-constexpr double kRadiusPower = 0.8;     // Phi(a / y) grows off the real axis, which shrinks the Bernstein radius
-constexpr double kPlainPoints = 0.6;     // times the fourth root of size over error
-constexpr double kTangentWeight = 0.02;  // a tangent has 50 times the value's tolerance
 
 // Probes of one age, by the range of their levels.
 struct Target {
@@ -40,14 +38,14 @@ class CellPlanner {
         points_(points),
         youngest_(youngest),
         deepest_(deepest),
-        shift_flow_(detail == Detail::kTangents ? kTangentWeight * panel.shift_flow : 0),
+        shift_flow_(detail == Detail::kTangents ? tuned::kTangentWeight * panel.shift_flow : 0),
         probe_z_(coordinate_at(panel.map, youngest)) {}
 
   void plan() {
     const double last_z = std::min(probe_z_, 1.0);
     End near{std::sqrt(probe_z_ - last_z), std::min(panel_.end, age_at(panel_.map, last_z)), {}};
     End far{std::sqrt(probe_z_), panel_.begin, {}};
-    if (last_z == 1 && near.y * kWidestRatio >= far.y) {
+    if (last_z == 1 && near.y * tuned::kWidestRatio >= far.y) {
       std::copy_n(panel_.lowest_level, panel_.edges, near.level);
       std::copy_n(panel_.highest_level, panel_.edges, far.level);
       if (try_cell(near, far)) return;
@@ -56,11 +54,8 @@ class CellPlanner {
   }
 
  private:
-  static constexpr double kRatio = 4, kWidestRatio = 6;  // of a cell's ends in y
-  static constexpr int kMostPoints = 24;                 // beyond which two cells are cheaper
-  static constexpr int kMostPlainPoints = 5;             // for a cell that reaches y = 0
-  static constexpr int kDeepest = 40;                    // halvings: to the rounding of y
-  static constexpr double kLeastY = 1e-6;                // y^2 is then near the rounding of an age
+  static constexpr int kDeepest = 40;      // halvings: to the rounding of y
+  static constexpr double kLeastY = 1e-6;  // y^2 is then near the rounding of an age
 
   struct End {
     double y, age, level[kMaxEdges];
@@ -76,14 +71,14 @@ class CellPlanner {
 
   void cover(const End& near, const End& far, int depth) {
     if (try_cell(near, far, depth == kDeepest || points_.count > Points::kRoom / 2)) return;
-    const End middle = end_at(near.y * kWidestRatio < far.y ? far.y / kRatio : (near.y + far.y) / 2);
+    const End middle = end_at(near.y * tuned::kWidestRatio < far.y ? far.y / tuned::kRatio : (near.y + far.y) / 2);
     cover(middle, far, depth + 1);
     cover(near, middle, depth + 1);
   }
 
   bool try_cell(const End& near, const End& far, bool forced = false) {
     const double span = near.age - far.age;
-    const double size = kSafety * panel_.largest_carry(deepest_ - std::min(near.level[0], far.level[0])) *
+    const double size = tuned::kSafety * panel_.largest_carry(deepest_ - std::min(near.level[0], far.level[0])) *
                         std::max({span, goal_.slope_weight * std::sqrt(std::abs(span)), goal_.curvature_weight});
     const double shifted = shift_flow_ * (square(far.y) - square(near.y)) / std::sqrt(youngest_ - far.age);
     const double premium = std::max((shifted > size ? shifted : size) / goal_.allowed, 1.0);
@@ -105,7 +100,7 @@ class CellPlanner {
       }
       if (shortest == kInfinity) continue;
       any_close = true;
-      sweep = std::max(sweep, (kPeakSpeed * (high - low) + span / 2) / std::sqrt(shortest));
+      sweep = std::max(sweep, (tuned::kPeakSpeed * (high - low) + span / 2) / std::sqrt(shortest));
     }
     if (!any_close && !any_inside) return true;
 
@@ -116,19 +111,19 @@ class CellPlanner {
     int points;
     if (!any_close) {
       points = gauss_points(digits, kSmooth, sweep);
-    } else if (near.y * kWidestRatio >= far.y) {
+    } else if (near.y * tuned::kWidestRatio >= far.y) {
       const double root = std::sqrt(far.y / near.y);
-      points = gauss_points(digits, kRadiusPower * rough_log((root + 1) / (root - 1)), sweep);
+      points = gauss_points(digits, tuned::kRadiusPower * rough_log((root + 1) / (root - 1)), sweep);
     } else {
       // Phi(a / y) y has a step as near to 0 as a probe is to the edge, which costs m^-4 of the cell.
-      const int plain = whole(kPlainPoints * std::sqrt(std::sqrt(premium)), kMaxGaussPoints);
-      if (plain > kMostPlainPoints && far.y > kLeastY && !forced) return false;
-      points = std::max(std::min(plain, kMostPlainPoints), gauss_points(digits, kSmooth, sweep));
+      const int plain = whole(tuned::kPlainPoints * std::sqrt(std::sqrt(premium)), kMaxGaussPoints);
+      if (plain > tuned::kMostPlainPoints && far.y > kLeastY && !forced) return false;
+      points = std::max(std::min(plain, tuned::kMostPlainPoints), gauss_points(digits, kSmooth, sweep));
     }
     points = std::max(points, points_for_curves(piece, span, goal_.allowed));
-    if (points > kMostPoints && !forced) return false;
+    if (points > tuned::kMostPoints && !forced) return false;
 
-    const GaussRule& rule = gauss_legendre(std::min(points, kMostPoints));
+    const GaussRule& rule = gauss_legendre(std::min(points, tuned::kMostPoints));
     double *z = points_.z + points_.count, *weight = points_.weight + points_.count;
     const double from = near.y, width = far.y - near.y, top = probe_z_;
     for (int j = 0; j < rule.count; ++j) {

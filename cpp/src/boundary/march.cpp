@@ -4,15 +4,13 @@
 #include <cmath>
 #include <utility>
 
+#include "tuning/adaptive.hpp"
+
 namespace gitamer::detail {
 namespace {
 
-constexpr int kMaxAttempts = 300;      // in a piece; the hardest known contracts take about 100
-constexpr double kMaxNeglected = 20;   // premium ratio skipped over a segment; later panels make up for most of them
-constexpr double kWorstShortfall = 3;  // allowances: the deepest that a dip may be by the time it opens
-// E-folds in a logarithmic panel, beyond which it starts as a square root instead. An edge on the asymptote is itself a
-// logarithm.
-constexpr double kSteepestGrowth = 9, kSteepestOnAsymptote = 30;
+namespace tuned = tuning::march;
+
 constexpr double kShortestPanel = 1e-11;  // of the age: the first node is then a few roundings from the start
 
 bool edges_in_order(const TimePanel& panel, const Probe& probe) {
@@ -44,7 +42,7 @@ MarchOutcome BoundaryMarch::run(SegmentValue& value, const MarchSetup& setup, So
     front_.age = piece.end;
   }
   solved.region = front_.region;
-  return rough_ || neglected_ > kMaxNeglected ? MarchOutcome::kRough : MarchOutcome::kSolved;
+  return rough_ || neglected_ > tuned::kMaxNeglected ? MarchOutcome::kRough : MarchOutcome::kSolved;
 }
 
 bool BoundaryMarch::never_pays() const {
@@ -66,11 +64,12 @@ bool BoundaryMarch::march_piece() {
   if (!front_.trim()) return false;
   restart();
   if (idle) return true;
-  panel_.least_carry = setup_.tangents ? kLeastRateForGreeks * (piece.time(piece.begin) - piece.time(piece.end)) /
-                                             (piece.end - piece.begin)
-                                       : 0;
+  panel_.least_carry = setup_.tangents
+                           ? tuning::greeks::kLeastRateForGreeks * (piece.time(piece.begin) - piece.time(piece.end)) /
+                                 (piece.end - piece.begin)
+                           : 0;
 
-  for (int attempts = 0; attempts < kMaxAttempts; ++attempts) {
+  for (int attempts = 0; attempts < tuned::kMaxAttempts; ++attempts) {
     if (region.empty() && !look_for_opening()) return false;
     while (!region.empty() && front_.age >= next_opening_)
       if (!look_for_opening()) return false;
@@ -110,7 +109,7 @@ bool BoundaryMarch::look_for_opening() {
     return true;
   }
   if (pause_ > 0 || (found->age > front_.piece->begin && !found->open_ended))
-    rough_ |= found->shortfall > kWorstShortfall * front_.allowed(found->depth, found->depth, found->age);
+    rough_ |= found->shortfall > tuned::kWorstShortfall * front_.allowed(found->depth, found->depth, found->age);
   if (!front_.region.add(found->depth, found->open_ended ? kInfinity : found->depth)) return false;
   front_.age = found->age;
   front_.fresh = true;
@@ -129,7 +128,8 @@ int BoundaryMarch::nodes_to_try(double ratio) const {
 void BoundaryMarch::shape_panel(double end, int nodes) {
   const double begin = front_.age, since = begin - origin_;
   const double growth = std::log1p((end - begin) / since);  // negative toward a singularity ahead, NaN across it
-  const double steepest = tracker_.phase() == AsymptoteTracker::Phase::kLevel ? kSteepestGrowth : kSteepestOnAsymptote;
+  const double steepest =
+      tracker_.phase() == AsymptoteTracker::Phase::kLevel ? tuned::kSteepestGrowth : tuned::kSteepestOnAsymptote;
   const bool new_interval = front_.fresh && front_.region.edges > 1;
   const bool logarithmic = std::abs(growth) < steepest && growth != 0 && end <= tracker_.phase_end() && !new_interval;
   panel_.piece = front_.piece;
@@ -148,7 +148,6 @@ void BoundaryMarch::shape_panel(double end, int nodes) {
 }
 
 GuessOutcome BoundaryMarch::make_guess(double noise) {
-  constexpr double kUnlikely = 30;  // times the tolerance, allowed at an edge whose root may be false
   GuessSetup setup{&front_, &panel_, noise, tracker_.heading(front_, panel_.end), tracker_.jumped(front_)};
   for (int far = 1; far + 1 < panel_.edges; far += 2)
     setup.hump[far / 2] = opening_.hump(*value_, front_, far, panel_.end).depth;
@@ -156,7 +155,7 @@ GuessOutcome BoundaryMarch::make_guess(double noise) {
 
   const double last = probe_.depth[panel_.nodes - 1];
   if (setup_.monotone && !solved_->panels.empty() &&
-      front_.allowed(last, last, panel_.end) > kUnlikely * setup_.window->tol()) {
+      front_.allowed(last, last, panel_.end) > tuned::kUnlikely * setup_.window->tol()) {
     setup.found_inside = opening_.overlooked(*value_, front_, panel_.end, last);
     if (setup.found_inside < kInfinity) guess = guess_edges(*value_, setup, probe_);
   }
@@ -176,9 +175,8 @@ GuessOutcome BoundaryMarch::resume(int nodes_before) {
 
 // An edge that has jumped in is no square root, and more nodes gain little on it. So its first panel is kept short.
 bool BoundaryMarch::too_much_premium(double ratio, double end) {
-  constexpr double kMostPremium = 2000, kAimedPremium = 1000;  // six or seven nodes then pass
-  if (!(ratio > kMostPremium)) return false;
-  plan_ = {(end - front_.age) * kAimedPremium / ratio};
+  if (!(ratio > tuned::kMostPremium)) return false;
+  plan_ = {(end - front_.age) * tuned::kAimedPremium / ratio};
   return true;
 }
 
@@ -186,7 +184,7 @@ bool BoundaryMarch::too_much_premium(double ratio, double end) {
 bool BoundaryMarch::attempt() {
   const double shortest = kShortestPanel * front_.age;
   double end = std::min({front_.piece->end, front_.age + plan_.longest, next_opening_});
-  end = front_.far_edge_enters(tracker_.stop(front_, end, 0.8 * kNegligiblePremium));
+  end = front_.far_edge_enters(tracker_.stop(front_, end, 0.8 * tuning::premium::kNegligiblePremium));
   const bool too_short = !(end - front_.age > shortest);
   if (too_short) end = std::min(front_.age + shortest, front_.piece->end);
   const double heading = front_.fresh && !tracker_.below_cash() ? tracker_.heading(front_, front_.age) : kInfinity;
@@ -202,7 +200,7 @@ bool BoundaryMarch::attempt() {
   if (panel_.nodes == 1) {
     const double ratio = std::max(guess.nodes_found ? premium.ratio : foreseen.ratio,
                                   premium_given_up(front_, end, guess, probe_.depth));
-    if (ratio < 2 * kNegligiblePremium || too_short) {
+    if (ratio < 2 * tuning::premium::kNegligiblePremium || too_short) {
       neglected_ += ratio;
       take_negligible_step(guess);
       return true;
@@ -214,8 +212,7 @@ bool BoundaryMarch::attempt() {
     return false;
   }
   if (jumped && too_much_premium(premium.ratio, end)) return false;
-  constexpr int kFewerNodes = 2;  // than the premium ratio now call for, and still worth solving
-  if (const int nodes = nodes_to_try(premium.ratio); panel_.nodes == 1 || nodes > panel_.nodes + kFewerNodes) {
+  if (const int nodes = nodes_to_try(premium.ratio); panel_.nodes == 1 || nodes > panel_.nodes + tuned::kFewerNodes) {
     plan_.least_nodes = std::max(nodes, 2);
     return false;
   }
@@ -224,10 +221,8 @@ bool BoundaryMarch::attempt() {
   if (!guess_is_exact &&
       !(collocation_.solve(*value_, std::span(premium.allowed, panel_.edges), noise, panel_, probe_) &&
         edges_in_order(panel_, probe_))) {
-    // The panel is too long for the guess or, at low premium ratio, its first nodes are lost in the noise of earlier
-    // errors.
-    constexpr double kNoisyPremium = 3e3;
-    if (premium.ratio < kNoisyPremium) plan_.most_nodes = std::max(panel_.nodes - 2, 3);
+    // The panel is too long for the guess or, with little premium, its first nodes are lost in earlier errors.
+    if (premium.ratio < tuned::kNoisyPremium) plan_.most_nodes = std::max(panel_.nodes - 2, 3);
     shorten(0.5);
     return false;
   }
@@ -243,25 +238,22 @@ void BoundaryMarch::shorten(double share_of_coordinate) {
 // A node gains about a factor of 3. A square-root panel's error goes as its coordinate to the power 2.5, and a
 // logarithmic one's to two thirds of its nodes.
 void BoundaryMarch::retry(const PanelError& error, bool resumable) {
-  constexpr int kMostMoreNodes = 4;
-  constexpr double kShortOfEnd = 0.8, kMargin = 3;
   const int more = panel_.nodes + 1 + whole(std::log(error.ratio), kMaxNodes);
   if (!setup_.nodes && !plan_.refined && !error.rough &&
-      more <= std::min(panel_.nodes + kMostMoreNodes, plan_.most_nodes)) {
+      more <= std::min(panel_.nodes + tuned::kMostMoreNodes, plan_.most_nodes)) {
     plan_.refined = true;
     plan_.least_nodes = more;
     plan_.solved_nodes = resumable ? panel_.nodes : 0;
   } else if (error.at_end) {
-    shorten(kShortOfEnd);
+    shorten(tuned::kShortOfEnd);
   } else if (panel_.map.growth == 0) {
-    shorten(std::fmin(std::fmax(std::pow(kMargin * error.ratio, -0.4), 0.1), 0.5));
+    shorten(std::fmin(std::fmax(std::pow(tuned::kMargin * error.ratio, -0.4), 0.1), 0.5));
   } else {
-    shorten(std::fmin(std::fmax(std::pow(kMargin * error.ratio, -1.5 / panel_.nodes), 0.3), 0.7));
+    shorten(std::fmin(std::fmax(std::pow(tuned::kMargin * error.ratio, -1.5 / panel_.nodes), 0.3), 0.7));
   }
 }
 
 void BoundaryMarch::take_negligible_step(const GuessOutcome& guess) {
-  constexpr double kRegrowth = 8;
   // The step earns on the lesser of the two regions: a time value left too high would leave the next edges no root.
   Region moved = front_.region;
   for (int edge = 0; edge < panel_.edges; ++edge) {
@@ -277,9 +269,9 @@ void BoundaryMarch::take_negligible_step(const GuessOutcome& guess) {
   const double span = panel_.end - panel_.begin;
   front_.region = guess.survivors(moved);
   front_.age = panel_.end;
-  plan_ = {kRegrowth * span};
+  plan_ = {tuned::kRegrowth * span};
   if (front_.region.edges == moved.edges) return;
-  if (front_.fresh) pause_ = kRegrowth * std::max(pause_ / 2, span);
+  if (front_.fresh) pause_ = tuned::kRegrowth * std::max(pause_ / 2, span);
   restart();
 }
 
@@ -298,22 +290,20 @@ void BoundaryMarch::accept(const PremiumRatio& premium, double error) {
     plan_ = {plan_.longest < kInfinity ? 2 * (panel.end - panel.begin) : kInfinity};
   } else {
     // After a square root, half an e-fold a node; later, as many more as the error left room for.
-    constexpr double kMostGrowth = 3, kStretch = 1.3;  // the latter to reach the piece's end, rather than leave a stub
     if (panel.map.growth == 0) origin_ = panel.begin;
     const double growth = panel.map.growth == 0 ? panel.nodes / 2.0
                                                 : panel.map.growth * std::clamp(std::pow(2 * error, -1.5 / panel.nodes),
-                                                                                1.0, kMostGrowth);
+                                                                                1.0, tuned::kMostGrowth);
     const auto length = [&](double folds) {
-      return (panel.end - origin_) * std::expm1(std::min(folds, kSteepestGrowth - 1));
+      return (panel.end - origin_) * std::expm1(std::min(folds, tuned::kSteepestGrowth - 1));
     };
-    plan_ = {length(kStretch * growth) >= front_.piece->end - panel.end ? kInfinity : length(growth)};
+    plan_ = {length(tuned::kStretch * growth) >= front_.piece->end - panel.end ? kInfinity : length(growth)};
   }
   watch_closing(before, premium);
 }
 
 // Neighbouring edges that approach each other are followed most of the way, until what lies between is worth nothing.
 void BoundaryMarch::watch_closing(const Region& before, const PremiumRatio& premium) {
-  constexpr double kMostOfTheWay = 0.85;
   Region& region = front_.region;
   for (int edge = region.edges - 2; edge >= 0; --edge) {
     const double gap = region.depth[edge + 1] - region.depth[edge],
@@ -322,9 +312,9 @@ void BoundaryMarch::watch_closing(const Region& before, const PremiumRatio& prem
     const double left = (panel_.end - panel_.begin) * gap / closed;
     const double worth = Region::is_near(edge) ? panel_.carry[edge] * gap * std::sqrt(left)
                                                : opening_.hump(*value_, front_, edge, front_.age).value;
-    if (worth <= kNegligiblePremium * std::min(premium.allowed[edge], premium.allowed[edge + 1]))
+    if (worth <= tuning::premium::kNegligiblePremium * std::min(premium.allowed[edge], premium.allowed[edge + 1]))
       return region.remove_pair(edge);
-    plan_.longest = std::min(plan_.longest, kMostOfTheWay * left);
+    plan_.longest = std::min(plan_.longest, tuned::kMostOfTheWay * left);
   }
 }
 

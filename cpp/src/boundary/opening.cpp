@@ -4,19 +4,14 @@
 #include <cmath>
 
 #include "math/roots.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 namespace {
 
-// Shares of the error allowed. An inner interval must open clear of the quadrature's noise.
-constexpr double kIgnoredDip = 0.2, kQuadrature = 0.02, kRootBand = 0.01, kInnerRootBand = 0.06;
+namespace tuned = tuning::opening;
+
 constexpr double kRounding = 1e-14;  // of the spot
-constexpr int kGridPoints = 16, kZoomPoints = 8;
-constexpr int kMaxZooms = 12;      // each narrows the search 3.5 times
-constexpr double kDipWidth = 0.2;  // deviations: a parabola then gives the minimum
-// Where a dip can come and go, the ages tried are spaced by equal steps in the deviation.
-constexpr int kAgesIfMonotone = 2, kAgesOtherwise = 8;
-constexpr int kMostAgesForDrift = 24;  // one more for each deviation that the window drifts, past a dip perhaps
 
 int lowest_of(const double* values, int first, int last) {
   return static_cast<int>(std::min_element(values + first, values + last + 1) - values);
@@ -28,24 +23,24 @@ void OpeningSearch::sample(double age, int count, double* values) {
   probe_.count = count;
   std::fill_n(probe_.age, count, age);
   value_->set_ages(*front_->piece, Detail::kValue, probe_);
-  value_->prepare({kQuadrature * front_->window->tol()}, Detail::kValue, probe_);
+  value_->prepare({tuned::kQuadrature * front_->window->tol()}, Detail::kValue, probe_);
   value_->evaluate(Detail::kValue, probe_);
   for (int i = 0; i < count; ++i) values[i] = time_value(probe_, front_->omega, i);
 }
 
 // Whether a time value is negative by more than is allowed somewhere between two depths.
 bool OpeningSearch::matters(double value, double near, double far, double age) const {
-  return value < 0 && value < -kIgnoredDip * front_->allowed(near, far, age);
+  return value < 0 && value < -tuned::kIgnoredDip * front_->allowed(near, far, age);
 }
 
 void OpeningSearch::search_gap(double age, const Gap& gap, Dip& dip) {
-  double depths[kGridPoints], values[kGridPoints];
-  for (int i = 0; i < kGridPoints; ++i)
-    probe_.depth[i] = depths[i] = std::lerp(gap.near, gap.far, square(i / (kGridPoints - 1.0)));
-  sample(age, kGridPoints, values);
+  double depths[tuned::kGridPoints], values[tuned::kGridPoints];
+  for (int i = 0; i < tuned::kGridPoints; ++i)
+    probe_.depth[i] = depths[i] = std::lerp(gap.near, gap.far, square(i / (tuned::kGridPoints - 1.0)));
+  sample(age, tuned::kGridPoints, values);
 
   // Beside an edge the time value is negative for want of the region's premium. A dip counts beyond the first hump.
-  int first = 0, last = kGridPoints - 1;
+  int first = 0, last = tuned::kGridPoints - 1;
   if (gap.near_is_edge) {
     while (first < last && values[first + 1] < values[first]) ++first;
     while (first < last && values[first + 1] >= values[first]) ++first;
@@ -60,18 +55,18 @@ void OpeningSearch::search_gap(double age, const Gap& gap, Dip& dip) {
   // The limit is a candidate of its own: a dip before it can be narrow enough to look higher on the grid.
   const double at_limit = values[last];
   const bool ends_at_limit =
-      gap.far_is_limit && at_limit <= values[lowest_of(values, first, last)] + kRootBand * front_->window->tol();
+      gap.far_is_limit && at_limit <= values[lowest_of(values, first, last)] + tuned::kRootBand * front_->window->tol();
   if (ends_at_limit) {
     if (at_limit < dip.value) dip = {at_limit, gap.far, true, dip.matters};
-    while (last > first && values[last - 1] >= values[last] - kRootBand * front_->window->tol()) --last;
+    while (last > first && values[last - 1] >= values[last] - tuned::kRootBand * front_->window->tol()) --last;
     if (first >= last) return;
   }
 
-  int best = lowest_of(values, first, last), count = kGridPoints;
-  for (int zoom = 0; zoom < kMaxZooms; ++zoom) {
+  int best = lowest_of(values, first, last), count = tuned::kGridPoints;
+  for (int zoom = 0; zoom < tuned::kMaxZooms; ++zoom) {
     const double from = depths[std::max(best - 1, 0)], to = depths[std::min(best + 1, count - 1)];
-    if (zoom > 0 && to - from < kDipWidth * std::sqrt(age)) break;
-    count = kZoomPoints;
+    if (zoom > 0 && to - from < tuned::kDipWidth * std::sqrt(age)) break;
+    count = tuned::kZoomPoints;
     for (int i = 0; i < count; ++i) probe_.depth[i] = depths[i] = std::lerp(from, to, i / (count - 1.0));
     sample(age, count, values);
     best = lowest_of(values, 0, count - 1);
@@ -95,7 +90,7 @@ OpeningSearch::Dip OpeningSearch::at_limit(double age) {
   if (!(eligible.near < std::min(eligible.far, dip.depth))) return dip;
   probe_.depth[0] = dip.depth;
   sample(age, 1, &dip.value);
-  dip.matters = dip.value < -kIgnoredDip * front_->window->tol() - kRounding * probe_.martingale[0];
+  dip.matters = dip.value < -tuned::kIgnoredDip * front_->window->tol() - kRounding * probe_.martingale[0];
   return dip;
 }
 
@@ -118,7 +113,8 @@ std::optional<Opening> OpeningSearch::find(SegmentValue& value, const Front& fro
   const auto dip_at = [&](double age) { return monotone ? at_limit(age) : lowest(age); };
   const double to = front.piece->end;
   const double drifted = std::abs(front.piece->drift(to) - front.piece->drift(from)) / std::sqrt(to - from);
-  const int tries = (monotone ? kAgesIfMonotone : kAgesOtherwise) + (to > from ? whole(drifted, kMostAgesForDrift) : 0);
+  const int tries = (monotone ? tuned::kAgesIfMonotone : tuned::kAgesOtherwise) +
+                    (to > from ? whole(drifted, tuned::kMostAgesForDrift) : 0);
   double before = from, after = from;
   Dip dip, dip_before;
   for (int i = 1; i <= tries && !dip.matters; ++i) {
@@ -130,7 +126,7 @@ std::optional<Opening> OpeningSearch::find(SegmentValue& value, const Front& fro
   if (before == from) dip_before = dip_at(from);
 
   // Aim just past the zero, so that the interval exists at every node of the next panel.
-  const double band = (monotone ? kRootBand : kInnerRootBand) * front.window->tol();
+  const double band = (monotone ? tuned::kRootBand : tuned::kInnerRootBand) * front.window->tol();
   const auto excess = [&](const Dip& at) { return std::abs(at.value + 2 * band) <= band ? 0 : at.value + 2 * band; };
   if (excess(dip_before) <= 0) return Opening{before, dip_before.depth, dip_before.at_limit, -dip_before.value};
   const auto excess_at = [&](double age) {
@@ -147,28 +143,28 @@ double OpeningSearch::overlooked(SegmentValue& value, const Front& front, double
   front_ = &front;
   const double near = front.eligible(age).near;
   if (!(near < edge)) return kInfinity;
-  double values[kZoomPoints];
-  for (int i = 0; i < kZoomPoints; ++i) probe_.depth[i] = std::lerp(near, edge, square((i + 1.0) / (kZoomPoints + 1)));
-  sample(age, kZoomPoints, values);
-  for (int i = 0; i < kZoomPoints; ++i)
-    if (matters(values[i], probe_.depth[i], i + 1 < kZoomPoints ? probe_.depth[i + 1] : edge, age))
+  double values[tuned::kZoomPoints];
+  for (int i = 0; i < tuned::kZoomPoints; ++i)
+    probe_.depth[i] = std::lerp(near, edge, square((i + 1.0) / (tuned::kZoomPoints + 1)));
+  sample(age, tuned::kZoomPoints, values);
+  for (int i = 0; i < tuned::kZoomPoints; ++i)
+    if (matters(values[i], probe_.depth[i], i + 1 < tuned::kZoomPoints ? probe_.depth[i + 1] : edge, age))
       return probe_.depth[i];
   return kInfinity;
 }
 
 OpeningSearch::Hump OpeningSearch::hump(SegmentValue& value, const Front& front, int far_edge, double age) {
-  constexpr int kZooms = 2;  // to a hundredth of the gap
   value_ = &value;
   front_ = &front;
   const double drifted = front.omega * (front.piece->drift(age) - front.piece->drift(front.age));
   double near = front.region.depth[far_edge] + drifted, far = front.region.depth[far_edge + 1] + drifted;
   Hump best{};
-  for (int zoom = 0; zoom < kZooms; ++zoom) {
-    double values[kGridPoints];
-    const double step = (far - near) / (kGridPoints + 1);
-    for (int i = 0; i < kGridPoints; ++i) probe_.depth[i] = near + (i + 1) * step;
-    sample(age, kGridPoints, values);
-    const auto highest = std::max_element(values, values + kGridPoints) - values;
+  for (int zoom = 0; zoom < tuned::kZooms; ++zoom) {
+    double values[tuned::kGridPoints];
+    const double step = (far - near) / (tuned::kGridPoints + 1);
+    for (int i = 0; i < tuned::kGridPoints; ++i) probe_.depth[i] = near + (i + 1) * step;
+    sample(age, tuned::kGridPoints, values);
+    const auto highest = std::max_element(values, values + tuned::kGridPoints) - values;
     best = {probe_.depth[highest], values[highest]};
     near = best.depth - step;
     far = best.depth + step;

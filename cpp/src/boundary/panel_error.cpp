@@ -2,12 +2,12 @@
 
 #include <cmath>
 
+#include "tuning/adaptive.hpp"
+
 namespace gitamer::detail {
 namespace {
 
-// The share of an oscillating error that is left after cancellation.
-constexpr double kSmoothShare = 0.01, kRoughShare = 0.1, kUnblurredShare = 0.3;
-constexpr int kFewNodes = 3;  // too few to tell how the terms decay
+namespace tuned = tuning::panel_error;
 
 // The density that a path has at an edge, averaged over the panel: about one over the deviation, or over the distance
 // that the edge would sweep at its speed.
@@ -25,11 +25,10 @@ double exposure(const Front& front, const TimePanel& panel, const Probe& probe, 
 
 // A region that has just opened sweeps in from afar, in too short a time to matter: that part is weighed by its time.
 double opening_error(const Basis& basis, const double* depth, double unweighed) {
-  constexpr double kWeight = 1.3, kLeastShare = 0.15;
   double weighed[kMaxNodes];
   for (int node = 0; node < basis.count; ++node)
     weighed[node] = (1 + basis.node[node]) * (depth[node] - depth[basis.count - 1]);
-  return std::min(std::max(kWeight * basis.tail(weighed).size(), kLeastShare * unweighed), unweighed);
+  return std::min(std::max(tuned::kWeight * basis.tail(weighed).size(), tuned::kLeastShare * unweighed), unweighed);
 }
 
 // The share left of an error that is smoothed by a variance of `blur` times the square of the distance between nodes.
@@ -44,7 +43,7 @@ double least_share(const Front& front, const Segment& segment, const TimePanel& 
   const double terms = square(panel.nodes), drifted = probe.drift[panel.nodes - 1] - front.piece->drift(panel.begin);
   const double blur = terms * (segment.variance_before + segment.totals.variance - panel.begin) / square(drifted);
   const double steep = panel.map.growth == 0 ? 0 : std::exp(-terms / (2 * std::abs(panel.map.growth)));
-  return std::max(steep, kUnblurredShare * left_after(blur));
+  return std::max(steep, tuned::kUnblurredShare * left_after(blur));
 }
 
 // An edge that runs away meets paths at its first few nodes alone, among which nothing cancels.
@@ -58,25 +57,22 @@ double share_receding(const Front& front, const TimePanel& panel, const Probe& p
 // A spot that can be beside an edge at the panel's end sees only the last gap between nodes, in which little cancels.
 double share_beside(const Front& front, const Segment& segment, const TimePanel& panel, const Probe& probe, int edge,
                     double allowed) {
-  constexpr double kRootShare = 0.15, kLogShare = 0.5;
   constexpr double kBlurred = 4;  // gaps from today, after which this share is below the others
   const double gap = panel.end - probe.age[panel.nodes - 2],
                x = front.omega * probe.depth[(edge + 1) * panel.nodes - 1];
   const double from_today = segment.variance_before + segment.totals.variance - panel.end;
   if (from_today > kBlurred * gap) return 0;
   const double closeness = std::min(allowed / front.window->allowed(x, x, panel.end - gap), 1.0);
-  return (panel.map.growth == 0 ? kRootShare : kLogShare) * std::sqrt(gap / (panel.end - panel.begin)) * closeness *
-         square(gap / (gap + from_today));
+  return (panel.map.growth == 0 ? tuned::kRootShare : tuned::kLogShare) * std::sqrt(gap / (panel.end - panel.begin)) *
+         closeness * square(gap / (gap + from_today));
 }
 
 // Nothing cancels in the Greeks of a spot beside today's edge. Gamma is off by about `miss` of itself there, and
 // delta by gamma times the edge's error.
 double greek_error(const Front& front, const TimePanel& panel, int edge, double depth, double miss) {
-  constexpr double kBeside = 0.1;        // share of the panel in which the spot must be able to get there
-  constexpr double kDeltaStricter = 10;  // than gamma
   const double span = panel.end - panel.begin, x = front.omega * depth;
-  const double closeness = front.window->tol() / front.window->allowed(x, x, panel.end - kBeside * span);
-  return closeness * miss * std::max(1.0, kDeltaStricter * panel.carry[edge] * std::sqrt(span));
+  const double closeness = front.window->tol() / front.window->allowed(x, x, panel.end - tuned::kBeside * span);
+  return closeness * miss * std::max(1.0, tuned::kDeltaStricter * panel.carry[edge] * std::sqrt(span));
 }
 
 }  // namespace
@@ -91,16 +87,16 @@ PanelError panel_error(const Front& front, const Segment& segment, const TimePan
     const double* depth = probe.depth + edge * panel.nodes;
     const Basis::Tail tail = basis.tail(depth);
     // A singularity at a square root's start has no weight. Any other does not cancel.
-    const bool rough = panel.nodes > kFewNodes && tail.decays_slowly() && !(root && tail.alternates());
+    const bool rough = panel.nodes > tuned::kFewNodes && tail.decays_slowly() && !(root && tail.alternates());
     const double off = front.fresh && root && !rough ? opening_error(basis, depth, tail.size()) : tail.size();
     const double miss = off * exposure(front, panel, probe, edge);
     const double beside = share_beside(front, segment, panel, probe, edge, premium.allowed[edge]);
     // Exercising at the wrong place also loses in the second order, which never cancels.
-    const double share =
-        std::max({rough ? kRoughShare : kSmoothShare, least, beside, share_receding(front, panel, probe, edge)}) +
-        std::min(off / std::sqrt(span), 1.0);
+    const double share = std::max({rough ? tuned::kRoughShare : tuned::kSmoothShare, least, beside,
+                                   share_receding(front, panel, probe, edge)}) +
+                         std::min(off / std::sqrt(span), 1.0);
     double ratio = panel.carry[edge] * span * miss * share / premium.allowed[edge];
-    if (gamma_tol < kInfinity && panel.end == segment.totals.variance && panel.nodes > kFewNodes)
+    if (gamma_tol < kInfinity && panel.end == segment.totals.variance && panel.nodes > tuned::kFewNodes)
       ratio = std::max(ratio, greek_error(front, panel, edge, depth[panel.nodes - 1], miss) / gamma_tol);
     if (!(ratio <= worst.ratio)) worst = {ratio, rough, rough && !tail.alternates()};
   }
@@ -108,24 +104,21 @@ PanelError panel_error(const Front& front, const Segment& segment, const TimePan
 }
 
 bool exercises_at_a_loss(const Front& front, const TimePanel& panel, const Probe& probe, const PremiumRatio& premium) {
-  constexpr double kMostLost = 3;  // allowances: paths spend only part of the time beside the edge
   for (int edge = 0; edge < panel.edges; ++edge) {
     double lost = 0, age = panel.begin;
     for (int i = edge * panel.nodes; i < (edge + 1) * panel.nodes; age = probe.age[i++])
       lost += std::max(-carry(probe, front.omega, i), 0.0) * (probe.age[i] - age);
-    if (lost > kMostLost * premium.allowed[edge]) return true;
+    if (lost > tuned::kMostLost * premium.allowed[edge]) return true;
   }
   return false;
 }
 
 bool shifts_look_noisy(const Front& front, const TimePanel& panel, const Probe& probe, const PremiumRatio& premium) {
-  // The error in each Greek, if nothing cancelled. Cash moves the age of a jump, which leaves large but harmless terms.
-  constexpr double kNoisy[kTangents] = {0.5, 0.5, 0.5, 10};
   const double stretch = stretch_of(panel.map);
   for (int edge = 0; edge < panel.edges; ++edge) {
     double top = 0;  // the highest power's coefficient, which is 2^(nodes - 2) times that of its Chebyshev term
     for (int t = 0; t < kTangents; ++t)
-      top = std::max(top, std::abs(panel.fit[edge].shift[t][panel.nodes - 1]) / kNoisy[t]);
+      top = std::max(top, std::abs(panel.fit[edge].shift[t][panel.nodes - 1]) / tuned::kNoisy[t]);
     const double error =
         panel.carry[edge] * stretch * std::ldexp(top, 2 - panel.nodes) * exposure(front, panel, probe, edge);
     if (!(error <= premium.allowed[edge] / front.window->tol())) return true;
@@ -134,12 +127,10 @@ bool shifts_look_noisy(const Front& front, const TimePanel& panel, const Probe& 
 }
 
 bool outruns_diffusion(const Front& front, const TimePanel& panel, const Probe& probe, const PremiumRatio& premium) {
-  constexpr double kShare = 0.02;    // of the error allowed, earned in the time that diffusion keeps up with an edge
-  constexpr double kLeastSweep = 5;  // deviations
   const double span = panel.end - panel.begin;
   for (int edge = 0; edge < panel.edges; ++edge) {
-    if (square(panel.highest_level[edge] - panel.lowest_level[edge]) < square(kLeastSweep) * span) return false;
-    if (panel.carry[edge] * square(span * exposure(front, panel, probe, edge)) > kShare * premium.allowed[edge])
+    if (square(panel.highest_level[edge] - panel.lowest_level[edge]) < square(tuned::kLeastSweep) * span) return false;
+    if (panel.carry[edge] * square(span * exposure(front, panel, probe, edge)) > tuned::kShare * premium.allowed[edge])
       return false;
   }
   return true;

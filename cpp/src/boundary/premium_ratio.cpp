@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "tuning/adaptive.hpp"
+
 namespace gitamer::detail {
 
 PremiumRatio PremiumRatio::foreseen(const Front& front, double end, double heading, double least_carry) {
@@ -49,8 +51,9 @@ double premium_given_up(const Front& front, double end, const GuessOutcome& gues
 }
 
 int nodes_for(double ratio) {
-  constexpr double kAtOne = 3.3, kForEachFold = 0.5;  // fitted so that most first panels pass
-  return ratio < kNegligiblePremium ? 1 : whole(kAtOne + kForEachFold * rough_log(ratio), kMaxNodes);
+  return ratio < tuning::premium::kNegligiblePremium
+             ? 1
+             : whole(tuning::premium::kAtOne + tuning::premium::kForEachFold * rough_log(ratio), kMaxNodes);
 }
 
 }  // namespace gitamer::detail

@@ -3,11 +3,9 @@
 
 #include "boundary/first_guess.hpp"
 #include "boundary/front.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
-
-// Below these premium ratio, a flat edge errs by a small part of the tolerance.
-inline constexpr double kNegligiblePremium = 0.3;
 
 struct PremiumRatio {
   double allowed[kMaxEdges];  // the error allowed at each edge
@@ -26,7 +24,7 @@ struct PremiumRatio {
 // strips that its edges recede from, to `depths`.
 double premium_given_up(const Front& front, double end, const GuessOutcome& guess, const double* depths);
 
-// The nodes that such premium ratio need. Few where little is at stake also keeps the first node clear of noise.
+// The nodes that such a premium ratio needs. Few where little is at stake also keeps the first node clear of noise.
 int nodes_for(double ratio);
 
 }  // namespace gitamer::detail

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "model/timeline.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 
@@ -58,14 +59,10 @@ inline double coordinate_at(const PanelMap& map, double age) {
   return ratio > 0 ? std::min(std::log(ratio) / map.growth, beyond) : beyond;
 }
 
-// A small rate earns little, but its rho is not small. With this floor it has 100 times the price's tolerance.
-inline constexpr double kLeastRateForGreeks = 0.01;
-
 // The premium ratio of a small carry are raised for the Greeks, but only so far: its edge is soon lost in the value's
 // noise.
 inline double raised_carry(double carry, double least) {
-  constexpr double kMostRaised = 30;
-  return carry + std::min(least, kMostRaised * carry);
+  return carry + std::min(least, tuning::greeks::kMostRaised * carry);
 }
 
 // The edges between two ages, as polynomials in the map's coordinate.

@@ -48,7 +48,8 @@ void TruncationWindow::chart(const Kernels& kernels, std::span<const Segment> se
 
 // A call whose boundary is B has a premium below forward / B, and further out the time value is lost in rounding.
 double TruncationWindow::deepest(double omega) const {
-  return omega < 0 ? -lowest_ : std::min(highest_, std::max(forward_, 0.0) - std::log(std::min(tol_, kLoosest)));
+  return omega < 0 ? -lowest_
+                   : std::min(highest_, std::max(forward_, 0.0) - std::log(std::min(tol_, tuning::window::kLoosest)));
 }
 
 double TruncationWindow::allowed(double low, double high, double age) const {
@@ -66,7 +67,9 @@ double TruncationWindow::allowed(double low, double high, double age) const {
   // The true density is the share measure's times forward / S.
   const double relief = square(std::max(below, above)) / 2 + std::max(low - forward_, 0.0);
   const double allowed = relief > 0 ? tol_ * std::exp(relief) : tol_;
-  return allowed <= kLoosest ? allowed : std::min(allowed, kLoosest * std::exp(std::max(low, 0.0)));
+  return allowed <= tuning::window::kLoosest
+             ? allowed
+             : std::min(allowed, tuning::window::kLoosest * std::exp(std::max(low, 0.0)));
 }
 
 }  // namespace gitamer::detail

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/timeline.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 
@@ -18,9 +19,6 @@ class TruncationWindow {
     double least_spot;                 // below it, a value is linear to within the tolerance
     double tol;
   };
-
-  // However unlikely a place, its error stays below this, so that the problem is well posed there.
-  static constexpr double kLoosest = 2e-4;
 
   static void chart(const Kernels& kernels, std::span<const Segment> segments, const Spec& spec,
                     std::vector<TruncationWindow>& reaches);

@@ -5,14 +5,14 @@
 
 #include "calibration/black.hpp"
 #include "calibration/secant.hpp"
+#include "tuning/batch.hpp"
 
 namespace gitamer::detail {
 namespace {
 
-constexpr double kWidest = 12;            // |ln(K / S)| searched
-constexpr double kPrecision = 1e-5;       // of the last step in ln K
-constexpr double kSharedMargin = 0.25;    // in ln K, around the first guesses: enough for any early-exercise premium
-constexpr std::size_t kWorthSharing = 2;  // quotes
+namespace tuned = tuning::implied_strike;
+
+constexpr double kWidest = 12;  // |ln(K / S)| searched
 
 // Inverts a price as a function of x = -omega ln(K / S), in which it rises and its logarithm is nearly straight.
 template <class Price>
@@ -24,7 +24,7 @@ Inversion invert_strike(const Row& row, double quote, double tol, double start, 
     return Mismatch{(result.price - quote) / (tol * strike), result.price > 0 ? std::log(result.price / quote) : kNan,
                     result.status == Status::kOk};
   };
-  return invert(mismatch, {start, slope, -kWidest, kWidest, kPrecision, stride});
+  return invert(mismatch, {start, slope, -kWidest, kWidest, tuned::kPrecision, stride});
 }
 
 struct Guess {
@@ -51,7 +51,7 @@ void StrikeInverter::run(std::span<Quoted> quotes, const Effort& effort, Pricer&
     if (quoted.quote > effort.tol * quoted.row.spot)
       lowest = std::min(lowest, quoted.quote), highest = std::max(highest, quoted.quote);
   shared_ = Shared::kNothing;
-  if (quotes.size() >= kWorthSharing && highest > 0) share(quotes[0].row, lowest, highest, effort);
+  if (quotes.size() >= tuned::kWorthSharing && highest > 0) share(quotes[0].row, lowest, highest, effort);
   for (Quoted& quoted : quotes) quoted.found = find(quoted.row, quoted.quote, effort, pricer);
 }
 
@@ -63,9 +63,9 @@ void StrikeInverter::share(const Row& row, double lowest, double highest, const 
     const auto [low, high] = std::minmax(
         {row.omega() * first_guess(row, proxy, lowest).x, row.omega() * first_guess(row, proxy, highest).x});
     constexpr double kHighestShared = 5;  // ln(S / K): a call's rounding is then far below any tolerance
-    const double top = std::min(high + kSharedMargin, kHighestShared);
+    const double top = std::min(high + tuned::kSharedMargin, kHighestShared);
     engine_.solve({row.market, row.omega(), american, row.spot, row.option.maturity,
-                   std::exp(std::min(low - kSharedMargin, top)), std::exp(top)},
+                   std::exp(std::min(low - tuned::kSharedMargin, top)), std::exp(top)},
                   effort, false, solved_);
     if (solved_.met) shared_ = Shared::kSolve;
   } else if (!american) {

@@ -3,15 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tuning/batch.hpp"
+
 namespace gitamer::detail {
 namespace {
 
-constexpr double kHighestVol = 20;        // root mean square; the limit on total variance may come first
-constexpr double kPrecision = 1e-4;       // of the last step, relative; the answer has about its square
-constexpr double kRoughTolerance = 3e-5;  // of the first prices, which only have to point the way
-constexpr double kLongStep = 0.02;        // relative: the next price is still far from the quote
-// Beyond this share of the spot in cash, the spot may be absorbed at zero, and volatility can then cheapen a put.
-constexpr double kRuinousCash = 0.15;
+namespace tuned = tuning::implied_vol;
+
+constexpr double kHighestVol = 20;  // root mean square; the limit on total variance may come first
 
 double cash_paid(const Row& row) {
   double cash = 0;
@@ -88,7 +87,6 @@ void VolInverter::open(Quoted& quoted) {
 }
 
 Inversion VolInverter::below_lowest(Search& search) {
-  constexpr double kLeastTried = 0.05, kRatio = 1.4;
   const Row& row = search.quoted->row;
   const double quote = search.quoted->quote;
   const auto falling = [&](double vol) {
@@ -96,10 +94,11 @@ Inversion VolInverter::below_lowest(Search& search) {
     const Result result = pricer_->price(row, *effort_);
     return Mismatch{(quote - result.price) / search.allowed, quote - result.price, result.status == Status::kOk};
   };
-  if (row.omega() < 0 && cash_paid(row) > kRuinousCash * row.spot)
-    for (double vol = kLeastTried; vol < search.highest; vol *= kRatio)
+  if (row.omega() < 0 && cash_paid(row) > tuned::kRuinousCash * row.spot)
+    for (double vol = tuned::kLeastTried; vol < search.highest; vol *= tuned::kRatio)
       if (falling(vol).residual > 1)
-        return invert(falling, {vol / kRatio, (search.lowest - quote) / vol, 0, vol, kPrecision * vol, vol / 4});
+        return invert(falling,
+                      {vol / tuned::kRatio, (search.lowest - quote) / vol, 0, vol, tuned::kPrecision * vol, vol / 4});
   return {kNan, Status::kBelowMinimum};
 }
 
@@ -108,8 +107,8 @@ void VolInverter::aim(Search& search) const {
   const double start = (search.black() ? search.target : 1) / root_time;
   search.goal = search.straighten(search.quoted->quote, search.target);
   const double slope = search.black() ? root_time * search.target / search.goal : search.goal / start;
-  search.secant = Secant({start, slope, 0, search.highest, kPrecision * start, start / 8});
-  search.rough = effort_->tol < kRoughTolerance;
+  search.secant = Secant({start, slope, 0, search.highest, tuned::kPrecision * start, start / 8});
+  search.rough = effort_->tol < tuned::kRoughTolerance;
 }
 
 void VolInverter::step(bool rough) {
@@ -119,7 +118,7 @@ void VolInverter::step(bool rough) {
     rows_.push_back(&search->quoted->row);
   }
   Effort effort = *effort_;
-  if (rough) effort.tol = kRoughTolerance;
+  if (rough) effort.tol = tuned::kRoughTolerance;
   results_.resize(rows_.size());
   pricer_->price_each(rows_, effort, {}, results_);
   for (std::size_t i = 0; i < stepping_.size(); ++i)
@@ -134,11 +133,11 @@ void VolInverter::step(bool rough) {
     const double straight =
         price > search.lowest + search.allowed / 100 ? search.straighten(price, search.latest) - search.goal : kNan;
     const Mismatch mismatch{(price - search.quoted->quote) / search.allowed, std::isfinite(straight) ? straight : kNan,
-                            results_[i].status == Status::kOk, rough ? kRoughTolerance / effort_->tol : 0};
+                            results_[i].status == Status::kOk, rough ? tuned::kRoughTolerance / effort_->tol : 0};
     const double tried = search.secant.x();
     if (const auto found = search.secant.advance(mismatch)) search.finish(*found, price);
     search.rough &=
-        std::abs(mismatch.residual) > mismatch.doubt && std::abs(search.secant.x() - tried) > kLongStep * tried;
+        std::abs(mismatch.residual) > mismatch.doubt && std::abs(search.secant.x() - tried) > tuned::kLongStep * tried;
   }
 }
 

@@ -4,15 +4,16 @@
 #include <cmath>
 
 #include "math/numbers.hpp"
+#include "tuning/batch.hpp"
 
 namespace gitamer::detail {
 namespace {
 
+namespace tuned = tuning::convolution;
+
 constexpr double kSourceReach = 8.5;  // deviations: the mass beyond is 1e-17
 constexpr double kCellWidth = 3;      // deviations
 constexpr int kCellPoints = 16;       // integrate a Gaussian times a panel's polynomial over a cell to 1e-14
-// Costs in units of one polynomial panel at one mean by the direct route (bench/native.cpp, "crossover").
-constexpr double kTransformSetup = 1000, kCostPerSource = 3, kCostPerMean = 1.2;
 
 }  // namespace
 
@@ -34,7 +35,7 @@ double Convolution::run(const Kernels& kernels, const SpotFunction& f, std::vect
                         Detail detail, double tol, int order, Samples& out) {
   const int count = static_cast<int>(means.size());
   out.resize(count, detail);
-  if (count * static_cast<double>(f.panels().size()) > kTransformSetup) {
+  if (count * static_cast<double>(f.panels().size()) > tuned::kTransformSetup) {
     const double error = run_transform(kernels, f, means, variance, detail, tol, order, out);
     if (error > 0) return error;
   }
@@ -59,7 +60,8 @@ double Convolution::run_transform(const Kernels& kernels, const SpotFunction& f,
   const double panels_a_mean = 1 + (panels_in_range - 1) * std::min(1.0, 2 * kSourceReach * deviation / (high - low));
   const int rows = detail == Detail::kTangents ? kRows : 1;
   const double count = static_cast<double>(means.size());
-  if (rows * (kTransformSetup + kCostPerSource * kCellPoints * cells + kCostPerMean * count) > panels_a_mean * count)
+  if (rows * (tuned::kTransformSetup + tuned::kCostPerSource * kCellPoints * cells + tuned::kCostPerMean * count) >
+      panels_a_mean * count)
     return 0;
 
   place_sources(f, low, high, deviation, rows);

@@ -7,15 +7,16 @@
 #include <tuple>
 
 #include "math/numbers.hpp"
+#include "tuning/batch.hpp"
 
 namespace gitamer::detail {
 namespace {
 
+namespace tuned = tuning::fgt;
+
 constexpr int kHermiteRoom = 2 * kMaxHermiteOrder + kMaxLanes;
 constexpr std::size_t kNoBox = static_cast<std::size_t>(-1);
 constexpr std::size_t kChunk = 1024;  // points a kernel call: they stay in the first-level cache
-// Pairs that the direct sum does in the time of one box's series (bench/native.cpp, "crossover").
-constexpr double kPairsPerSeries = 1500;
 // Points that are sorted at a time where the boxes are crowded: they stay in the second-level cache. Each box should
 // get some vectors of them.
 constexpr std::size_t kSlice = 8192, kMostCrowdedBoxes = kSlice / (4 * kMaxLanes);
@@ -68,7 +69,7 @@ void GaussTransform::run(const Kernels& kernels, std::span<const double> sources
   scale_ = 1 / std::sqrt(delta);
   reach_ = static_cast<int>(std::ceil(std::sqrt(std::log(2 / std::min(plan.tol, hermite_error(plan.order))))));
   if (!plan_.always_expand &&
-      static_cast<double>(sources.size()) * static_cast<double>(targets.size()) < kPairsPerSeries * reach_)
+      static_cast<double>(sources.size()) * static_cast<double>(targets.size()) < tuned::kPairsPerSeries * reach_)
     return run_direct(kernels, sources, weights, targets, delta, sums.value);
   for (double* out : {sums.value, sums.slope, sums.curvature})
     if (out) std::fill_n(out, targets.size(), 0.0);
@@ -110,7 +111,6 @@ void GaussTransform::run_direct(const Kernels& kernels, std::span<const double> 
 // Points far apart for their number: sort them, and transform each run of nearby targets about its own origin.
 void GaussTransform::run_scattered(std::span<const double> sources, std::span<const double> weights,
                                    std::span<const double> targets, const GaussSums& sums) {
-  constexpr double kRunBoxes = 48;
   std::vector<std::pair<double, double>> by_source(sources.size());
   for (std::size_t j = 0; j < sources.size(); ++j) by_source[j] = {sources[j], weights[j]};
   std::ranges::sort(by_source);
@@ -124,7 +124,8 @@ void GaussTransform::run_scattered(std::span<const double> sources, std::span<co
   std::size_t first = 0, last = 0;
   for (std::size_t i = 0; i < targets.size(); i += run.size()) {
     run.clear();
-    for (std::size_t k = i; k < targets.size() && (by_target[k].first - by_target[i].first) * scale_ <= kRunBoxes; ++k)
+    for (std::size_t k = i;
+         k < targets.size() && (by_target[k].first - by_target[i].first) * scale_ <= tuned::kRunBoxes; ++k)
       run.push_back(by_target[k].first);
     while (first < source.size() && (run.front() - source[first]) * scale_ > reach_) ++first;
     while (last < source.size() && (source[last] - run.back()) * scale_ <= reach_) ++last;
@@ -197,7 +198,7 @@ void GaussTransform::run_cluster(std::span<const double> sources, std::span<cons
     const double pairs = static_cast<double>(sources_.start[last] - sources_.start[first]) *
                          static_cast<double>((targets_.size(box) + kMaxLanes - 1) / kMaxLanes * kMaxLanes);
     if (pairs == 0) continue;
-    if (pairs < kPairsPerSeries && !plan_.always_expand)
+    if (pairs < tuned::kPairsPerSeries && !plan_.always_expand)
       sum_box_directly(box, first, last, sums);
     else
       sum_box_by_series(box, first, last, sums);

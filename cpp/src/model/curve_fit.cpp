@@ -4,19 +4,18 @@
 #include <cmath>
 #include <numeric>
 
+#include "tuning/adaptive.hpp"
+
 namespace gitamer::detail {
 namespace {
 
+namespace tuned = tuning::curve_fit;
+
 constexpr int kTermsToTry[] = {2, 5, kMaxAccrualTerms};
-// Where the vol touches zero, R is a cube root of the variance; this many halvings leave nothing of it.
-constexpr int kMaxHalvings = 45;
 // A difference of running totals below this share of them has too few digits to fit.
 constexpr double kLeastVarianceShare = 1e-7;
 
-// Nodes are even in time. If the vol crowds them in variance to this share, the fit can swing between the checks.
-constexpr double kLeastSpacing = 0.3;
-constexpr std::size_t kFewKnots = 8;  // too few to average
-constexpr int kChunk = 64;            // points checked at a time
+constexpr int kChunk = 64;  // points checked at a time
 
 // Newton's divided differences, expanded into monomials.
 void interpolate(const double* x, int count, double* values) {
@@ -65,7 +64,7 @@ void CurveFitter::measure_steps() {
 
 void CurveFitter::cover(const Span& span, int halvings) {
   const Totals totals = since_start(span, span.to);
-  if (span.smooth() && (clock_->constant(span.first) || halvings == kMaxHalvings))
+  if (span.smooth() && (clock_->constant(span.first) || halvings == tuned::kMaxHalvings))
     return fits_->push_back(straight_fit(span.from, span.to, totals));
   bool kinked = false;
   const std::size_t cut = span.smooth() ? 0 : place_to_cut(span, kinked);
@@ -73,7 +72,8 @@ void CurveFitter::cover(const Span& span, int halvings) {
   // A polynomial through a few steps would swing, and change sign where the curves do not.
   if (resolved && !kinked)
     for (const int terms : kTermsToTry)
-      if ((terms == 2 || span.smooth() || span.last - span.first > kFewKnots) && try_fit(span, totals, terms)) return;
+      if ((terms == 2 || span.smooth() || span.last - span.first > tuned::kFewKnots) && try_fit(span, totals, terms))
+        return;
 
   if (span.smooth()) {
     const double middle = (span.from + span.to) / 2;
@@ -88,17 +88,15 @@ void CurveFitter::cover(const Span& span, int halvings) {
 // The tick with the largest step, if it stands out, or else the middle one. `kinked` is set if no polynomial can
 // follow that step.
 std::size_t CurveFitter::place_to_cut(const Span& span, bool& kinked) const {
-  constexpr double kStandsOut = 4;     // times the mean step
-  constexpr double kKinkShare = 0.01;  // of slope change times width, that a fit of full degree still misses
   const auto steps = std::span(steps_).subspan(span.first + 1, span.last - span.first - 1);
   const std::size_t worst = span.first + 1 + (std::ranges::max_element(steps) - steps.begin());
   const double variance = clock_->tick(worst).variance;
   const double width =
       std::min(clock_->tick(worst + 1).variance - variance, variance - clock_->tick(worst - 1).variance);
-  kinked = !(kKinkShare * steps_[worst] * width <= errors_.accrual);
+  kinked = !(tuned::kKinkShare * steps_[worst] * width <= errors_.accrual);
   const double sum = std::reduce(steps.begin(), steps.end());
-  const bool stands_out =
-      steps.size() < kFewKnots || !(steps_[worst] * static_cast<double>(steps.size()) <= kStandsOut * sum);
+  const bool stands_out = steps.size() < tuned::kFewKnots ||
+                          !(steps_[worst] * static_cast<double>(steps.size()) <= tuned::kStandsOut * sum);
   return stands_out ? worst : (span.first + span.last) / 2;
 }
 
@@ -146,7 +144,7 @@ bool CurveFitter::try_fit(const Span& span, const Totals& totals, int terms) {
   for (int i = 0; i < terms; ++i) {
     const Totals point = i == 0 ? Totals{} : i + 1 == terms ? totals : sample(basis.node[i]);
     x[i] = 1 - 2 * point.variance / totals.variance;
-    if (i > 0 && !(x[i - 1] - x[i] > kLeastSpacing * (basis.node[i] - basis.node[i - 1]))) return false;
+    if (i > 0 && !(x[i - 1] - x[i] > tuned::kLeastSpacing * (basis.node[i] - basis.node[i - 1]))) return false;
     accrual.rate[i] = point.rate;
     accrual.yield[i] = point.yield;
     accrual.time[i] = point.time;

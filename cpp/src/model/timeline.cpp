@@ -3,22 +3,19 @@
 #include <cmath>
 
 #include "math/roots.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 namespace {
 
-// The history integral is quadratic in a segment's pieces, so a segment with more is cut at a null dividend.
-constexpr std::size_t kMaxPieces = 12;
-// So is one in which a nearly frozen piece has too small a share of the variance to be told apart by age.
-constexpr double kLeastVarianceShare = 1e-5, kFrozenPace = 100;
-constexpr double kWindowDeviations = 5;  // deviations
-constexpr double kSlightEviction = 0.3;  // deviations, which the boundary is clear of the carry's zero anyway
+namespace tuned = tuning::timeline;
+
 // A European folds proportional dividends into the yield, up to a size that keeps exp(-Q) harmless.
 constexpr double kMaxFoldedYield = 5;
 constexpr double kLargestCash = 1e150;  // in strikes: beyond any spot, and still finite after a drop
 
 bool frozen(const Totals& totals) {
-  return std::abs(totals.rate) + std::abs(totals.yield) > kFrozenPace * totals.variance;
+  return std::abs(totals.rate) + std::abs(totals.yield) > tuned::kFrozenPace * totals.variance;
 }
 
 }  // namespace
@@ -60,13 +57,13 @@ void Timeline::add_segments(const Market& market, double from, double to, Drop d
   const double so_far = (segments_.empty() ? 0 : this->variance()) + whole.variance;
   drifted_ += std::abs(whole.rate - whole.yield) + drop.cash + drop.proportion;
   const double deepest =
-      fits_.size() == 1 ? 0 : spec_.deepest_spot + kWindowDeviations * std::sqrt(so_far) + so_far + drifted_;
+      fits_.size() == 1 ? 0 : spec_.deepest_spot + tuned::kWindowDeviations * std::sqrt(so_far) + so_far + drifted_;
   for (std::size_t i = 0; i < fits_.size(); ++i) {
     const Totals& totals = fits_[i].totals;
     const double own_frozen = frozen(totals) ? totals.variance : kInfinity;
     variance += totals.variance;
     least_frozen = std::min(least_frozen, own_frozen);
-    if (i == first || (i - first < kMaxPieces && least_frozen >= kLeastVarianceShare * variance &&
+    if (i == first || (i - first < tuned::kMaxPieces && least_frozen >= tuned::kLeastVarianceShare * variance &&
                        !evicts(fits_[i - 1], fits_[i], deepest)))
       continue;
     close_segment(from, std::span(fits_).subspan(first, i - first), {});
@@ -87,7 +84,7 @@ bool Timeline::evicts(const Fit& earlier, const Fit& later, double deepest) cons
   };
   const Eligible before = eligible(earlier.accrual, -1), after = eligible(later.accrual, 1);
   if (after.empty() || after.near > deepest) return false;
-  const double slight = kSlightEviction * std::sqrt(later.totals.variance);
+  const double slight = tuned::kSlightEviction * std::sqrt(later.totals.variance);
   return before.empty() || before.near > after.near + slight || before.far < std::min(after.far - slight, deepest);
 }
 

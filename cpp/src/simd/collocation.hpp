@@ -2,20 +2,19 @@
 #pragma once
 
 #include "simd/premium.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail::GITAMER_ISA {
 
 inline void guess_step(double omega, const Probe& probe, GuessEquation& equation) {
-  // The share of the time spent inside, by an edge that has receded c deviations, is near Phi(0.43 c). It is capped
-  // so that the residual stays clearly negative deep inside.
-  constexpr double kShareSlope = 0.34, kMostShare = 0.95;
-  constexpr double kLeastTail = 0.05;  // of the deficit: below it the logarithm is noise
   for (int i = 0; i < probe.count; i += kLanes) {
-    const Vec pace = kShareSlope * load(equation.pace + i), half = 0.5 * load(equation.breadth + i);
+    const Vec pace = tuning::guess_step::kShareSlope * load(equation.pace + i), half = 0.5 * load(equation.breadth + i);
     const Vec u = pace * (load(probe.level + i) - load(equation.level_before + i)),
               inverse = 1 / xsimd::sqrt(mul_add(u, u, 1.0));
-    const Vec uncapped = half * mul_add(u, inverse, 1.0), share = xsimd::min(uncapped, Vec(kMostShare));
-    const Vec share_slope = where(uncapped < Vec(kMostShare), half * pace * inverse * inverse * inverse, 0.0);
+    const Vec uncapped = half * mul_add(u, inverse, 1.0),
+              share = xsimd::min(uncapped, Vec(tuning::guess_step::kMostShare));
+    const Vec share_slope =
+        where(uncapped < Vec(tuning::guess_step::kMostShare), half * pace * inverse * inverse * inverse, 0.0);
     const Vec martingale = load(probe.martingale + i), spot = load(probe.yield_discount + i) * martingale;
     const Vec discount = load(probe.discount + i), on_spot = spot - equation.yield_discount_before * martingale;
     const Vec earned = xsimd::max(omega * (on_spot - (discount - equation.discount_before)), Vec(0.0));
@@ -27,7 +26,7 @@ inline void guess_step(double omega, const Probe& probe, GuessEquation& equation
     // the logarithm of their ratio; failing that it steps in S, in which the time value is convex.
     const Vec deficit = (1 - share) * earned, tail = residual + deficit;
     const Vec tail_slope = time_slope + on_spot, deficit_slope = tail_slope - slope;
-    const auto by_ratio = (deficit > Vec(0.0)) & (tail > kLeastTail * deficit);
+    const auto by_ratio = (deficit > Vec(0.0)) & (tail > tuning::guess_step::kLeastTail * deficit);
     const Vec logarithm = xsimd::log(where(by_ratio, tail, slope - omega * residual) / where(by_ratio, deficit, slope));
     store(equation.residual + i, residual);
     store(equation.slope + i, slope);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "simd/flat_terms.hpp"
+#include "tuning/flat.hpp"
 
 namespace gitamer::detail::GITAMER_ISA {
 
@@ -27,27 +28,24 @@ class FlatBoundary {
 
   // `premium ratio` is what the edge can earn, over the error allowed.
   void solve(const FlatScheme& scheme, const FlatMarket& market, Vec premium_ratio, bool greeks) {
-    constexpr int kMaxSteps = 6;            // two or three are the rule
-    constexpr double kLongestStep = 0.5;    // deviations: a longer one could find a false root inside the region
-    constexpr double kQuadraticZone = 0.1;  // deviations, within which the next step is about the square of this one
-    constexpr double kResidualShare = 0.3;  // of the error allowed, for that square; a third of it is left
     nodes_ = scheme.basis->count;
     accrue(scheme, market);
     guess(market);
     solved = Vec::batch_bool_type(false);
-    for (int step = 0; step < kMaxSteps && !xsimd::all(solved); ++step) {
+    for (int step = 0; step < tuning::flat_boundary::kMaxSteps && !xsimd::all(solved); ++step) {
       linearize<false>(scheme, market);
       eliminate(1);
       Vec longest(0.0), residual(0.0);
       for (int i = 0; i < nodes_; ++i) {
         const Node& node = node_[i];
         const Vec change = matrix_[i][nodes_], size = xsimd::abs(change) * market.inverse * node.inverse_root;
-        const Vec limit = kLongestStep * node.root_time * market.deviation;
+        const Vec limit = tuning::flat_boundary::kLongestStep * node.root_time * market.deviation;
         edge[i] -= where(solved, 0.0, xsimd::clip(change, -limit, limit));
         longest = where(size < longest, longest, size);  // keeps a NaN, which spreads to every node
         residual = xsimd::max(residual, node.time * size * size);
       }
-      solved = solved | ((longest < Vec(kQuadraticZone)) & (premium_ratio * residual < Vec(kResidualShare)));
+      solved = solved | ((longest < Vec(tuning::flat_boundary::kQuadraticZone)) &
+                         (premium_ratio * residual < Vec(tuning::flat_boundary::kResidualShare)));
     }
     if (!greeks) return;
     linearize<true>(scheme, market);
@@ -89,25 +87,24 @@ class FlatBoundary {
   // Li's QD+ equation at each node, which is good to 0.07 deviations, by Halley's method:
   //   S + S delta + power (payoff - European) + lead theta = 0.
   void guess(const FlatMarket& market) {
-    constexpr int kSteps = 2;
-    // The start is c deviations from the strike, with c^2 near -ln(carry^2), and 0.64 from the carry's zero.
-    constexpr double kScale = 100, kLeastCarry = 0.3, kLeastSquare = 0.8, kCarryLead = 0.64;
     const Vec last = last_edge(market), perpetual = perpetual_edge(market);
     const Vec variance = market.deviation * market.deviation, net = xsimd::max(market.rate - market.yield, Vec(0.0));
-    const Vec carry = kScale * (net * net + kLeastCarry * market.rate * market.rate) / variance;
+    const Vec carry = tuning::flat_boundary::kScale *
+                      (net * net + tuning::flat_boundary::kLeastCarry * market.rate * market.rate) / variance;
     const Vec tilt = 2 * market.drift / variance, pace = 2 * market.rate / variance;
     Vec power[kMaxNodes], lead[kMaxNodes];
     for (int i = 0; i < nodes_; ++i) {
       const Node& node = node_[i];
       const Vec deviation = node.root_time * market.deviation;
-      const Vec c = xsimd::sqrt(xsimd::max(-xsimd::log(node.time * carry), Vec(0.0)) + kLeastSquare);
-      edge[i] = xsimd::max(xsimd::min(-c * deviation, last - kCarryLead * deviation), perpetual);
+      const Vec c =
+          xsimd::sqrt(xsimd::max(-xsimd::log(node.time * carry), Vec(0.0)) + tuning::flat_boundary::kLeastSquare);
+      edge[i] = xsimd::max(xsimd::min(-c * deviation, last - tuning::flat_boundary::kCarryLead * deviation), perpetual);
       const Vec inverse_interest = 1 / (1 - node.whole.cash), scaled = pace * inverse_interest;
       const Vec root = xsimd::sqrt(mul_add(tilt, tilt, 4 * scaled)), inverse = 1 / root;
       power[i] = node.whole.cash * scaled * inverse * (1 - scaled * inverse * inverse) - 0.5 * (tilt + root);
       lead[i] = -2 * inverse / variance;
     }
-    for (int step = 0; step < kSteps; ++step)
+    for (int step = 0; step < tuning::flat_boundary::kSteps; ++step)
       for (int i = 0; i < nodes_; ++i) {
         const Node& node = node_[i];
         const Vec spot = exp_clamped(edge[i]);

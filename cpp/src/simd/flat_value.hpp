@@ -2,16 +2,16 @@
 #pragma once
 
 #include "simd/flat_boundary.hpp"
+#include "tuning/flat.hpp"
 
 namespace gitamer::detail::GITAMER_ISA {
 
 inline void screen_flat(FlatPuts& puts) {
-  constexpr double kSwept = 3;  // deviations, over which the carry is taken
   for (int i = 0; i < puts.count; i += kLanes) {
     const FlatMarket market(puts, i);
     const Vec spot = load(puts.spot + i), x = xsimd::log(spot), fall = xsimd::max(-market.drift, Vec(0.0));
-    const Vec yield_flow =
-        xsimd::min(market.yield * spot, xsimd::min(market.yield, market.rate)) / (1 + kSwept * market.deviation + fall);
+    const Vec yield_flow = xsimd::min(market.yield * spot, xsimd::min(market.yield, market.rate)) /
+                           (1 + tuning::flat_value::kSwept * market.deviation + fall);
     // The boundary never passes its last value, which is always this many deviations away.
     const Vec distance = xsimd::max(x - fall - last_edge(market), Vec(0.0)) * market.inverse;
     store(puts.x + i, x);
@@ -55,16 +55,17 @@ GITAMER_INLINE Vec legendre_tail(const Basis& basis, const Vec* values) {
   return xsimd::max(xsimd::abs(last), kTypicalDecay * xsimd::abs(before));
 }
 
-// In y = sqrt(1 - z), the integrand has a step as near to 0 as the spot is to the edge. So up to kSoon,
-// y = width sinh(k t) spreads the points evenly over the scales from there on. The rest is smooth in z.
+// In y = sqrt(1 - z), the integrand has a step as near to 0 as the spot is to the edge. So up to
+// tuning::flat_value::kSoon, y = width sinh(k t) spreads the points evenly over the scales from there on. The rest is
+// smooth in z.
 template <bool Greeks>
 void add_flat_premium(const FlatScheme& scheme, const FlatMarket& market, const FlatCurve* curves, Vec x, Vec spot,
                       Vec width, FlatSum<Greeks>& sum) {
-  constexpr double kSoon = 0.4, kLater = 1 - kSoon * kSoon;  // the two parts then need as many points
   const GaussRule &soon = Greeks ? *scheme.today_for_greeks : *scheme.today, &later = *scheme.today;
   const int terms = scheme.basis->count, count = soon.count + later.count;
   Vec left[2 * kMaxGaussPoints], weight[2 * kMaxGaussPoints];  // 1 - z, and dz
-  const Vec ratio = kSoon / width, steepness = xsimd::log(ratio + xsimd::sqrt(mul_add(ratio, ratio, 1.0)));
+  const Vec ratio = tuning::flat_value::kSoon / width,
+            steepness = xsimd::log(ratio + xsimd::sqrt(mul_add(ratio, ratio, 1.0)));
   for (int j = 0; j < soon.count; ++j) {
     const Vec rising = exp_in_range(soon.node[j] * steepness), falling = 1 / rising;
     const Vec y = 0.5 * width * (rising - falling);
@@ -72,8 +73,8 @@ void add_flat_premium(const FlatScheme& scheme, const FlatMarket& market, const 
     weight[j] = soon.weight[j] * steepness * width * (rising + falling) * y;
   }
   for (int j = 0; j < later.count; ++j) {
-    left[soon.count + j] = 1 - kLater * later.node[j];
-    weight[soon.count + j] = kLater * later.weight[j];
+    left[soon.count + j] = 1 - tuning::flat_value::kLater * later.node[j];
+    weight[soon.count + j] = tuning::flat_value::kLater * later.weight[j];
   }
   Vec above[2 * kMaxGaussPoints], root[2 * kMaxGaussPoints], inverse[2 * kMaxGaussPoints];
   for (int j = 0; j < count; ++j) {
@@ -92,9 +93,6 @@ void add_flat_premium(const FlatScheme& scheme, const FlatMarket& market, const 
 
 template <bool Greeks>
 void value_flat_to(const FlatScheme* scheme, FlatPuts& puts) {
-  // The scales that the quadrature resolves end at a share of the spot's distance from the edge, or where the step
-  // there is worth nothing. For gamma it is always worth something.
-  constexpr double kWidthShare = 0.3, kWidthAtUnitPremium = 10, kLeastWidth = 1e-3;
   FlatBoundary boundary;
   FlatCurve curves[1 + kShifts];
   for (int i = 0; i < puts.count; i += kLanes) {
@@ -113,8 +111,9 @@ void value_flat_to(const FlatScheme* scheme, FlatPuts& puts) {
       const Vec edge = boundary.edge[basis.count - 1];
       store(puts.edge + i, edge);
       store(puts.tail + i, where(boundary.solved, legendre_tail(basis, boundary.edge) * market.inverse, kInfinity));
-      const Vec width = xsimd::max(kWidthShare * (x - edge) * market.inverse,
-                                   Greeks ? Vec(kLeastWidth) : kWidthAtUnitPremium / xsimd::sqrt(premium_ratio));
+      const Vec width = xsimd::max(tuning::flat_value::kWidthShare * (x - edge) * market.inverse,
+                                   Greeks ? Vec(tuning::flat_value::kLeastWidth)
+                                          : tuning::flat_value::kWidthAtUnitPremium / xsimd::sqrt(premium_ratio));
       add_flat_premium(*scheme, market, curves, x, spot, xsimd::min(width, Vec(1.0)), sum);
     }
     store(puts.value + i, sum.value);

@@ -6,6 +6,7 @@
 #include "gitamer/settings.hpp"
 #include "model/row.hpp"
 #include "simd/kernels.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 
@@ -20,12 +21,9 @@ struct Problem {
 // Errors allowed in delta and, relative to its size, in gamma, as multiples of the tolerance.
 inline constexpr double kDeltaError = 100, kGammaError = 1e3;
 
-// An error e in the value moves gamma by up to e over the variance from today, so it may use this share of the
-// tolerance.
-inline constexpr double kAmpleVariance = 0.02;
+// The share of the tolerance that an error may use, if it is to move gamma by no more than is allowed.
 inline double gamma_share(double variance) {
-  constexpr double kLeastShare = 1e-4;
-  return std::clamp(variance / kAmpleVariance, kLeastShare, 1.0);
+  return std::clamp(variance / tuning::greeks::kAmpleVariance, tuning::greeks::kLeastShare, 1.0);
 }
 
 struct Effort {

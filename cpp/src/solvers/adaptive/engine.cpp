@@ -3,26 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tuning/adaptive.hpp"
+
 namespace gitamer::detail {
 namespace {
 
-// Looser solves are no faster to speak of, and their noise upsets the boundary.
-constexpr double kLoosestWorkingTolerance = 3e-5;
-// Shares of the tolerance.
-constexpr double kDeterministicShare = 0.04;  // a total deviation of this moves no price by more than half of it
-constexpr double kCurveFitShare = 0.25;
-constexpr double kLeastSpotShare = 0.05;
-constexpr double kGreekTimeError = 30;  // times tol, allowed in the integrals behind vega and rho
-constexpr double kWindowRelief = 0.3;   // deviations: what lies beyond the window is itself nearly right
-constexpr int kSpaceNodes = 12;         // the cheapest, down to a tolerance of
-constexpr double kTightTolerance = 5e-8;
+namespace tuned = tuning::solve;
 
 // An error e in the value moves delta by e over the deviation, which may be tiny.
 double working_tolerance(const Effort& effort, double variance) {
-  constexpr double kAmpleDeviation = 0.03;
-  const double tol = std::min(effort.tol, kLoosestWorkingTolerance);
-  return effort.greeks ? std::min(std::max(tol * std::sqrt(variance) / kAmpleDeviation, kTightestTolerance / 10), tol)
-                       : tol;
+  const double tol = std::min(effort.tol, tuned::kLoosestWorkingTolerance);
+  return effort.greeks
+             ? std::min(std::max(tol * std::sqrt(variance) / tuned::kAmpleDeviation, kTightestTolerance / 10), tol)
+             : tol;
 }
 
 // The most that discounting at a negative rate or yield can magnify an error.
@@ -58,7 +51,7 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   const double tol = working_tolerance(effort, variance), cautious_tol = tol / magnification(problem);
   // A put's value is bounded by the strike, but a call's moves with the spot.
   const double exposure = problem.omega > 0 ? std::max(problem.highest_spot / effort.unit, 1.0) : 1;
-  const double least_variance = square(kDeterministicShare * cautious_tol);
+  const double least_variance = square(tuned::kDeterministicShare * cautious_tol);
   solved.least_variance = least_variance / problem.maturity;
   solved.timeline.build(problem.market,
                         {effort.kernels,
@@ -68,8 +61,8 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
                          problem.omega * std::log(problem.omega > 0 ? problem.highest_spot : problem.lowest_spot),
                          problem.american,
                          solved.least_variance,
-                         {kCurveFitShare * cautious_tol / exposure * (effort.greeks ? gamma_share(variance) : 1),
-                          effort.greeks ? kGreekTimeError * tol : kInfinity}});
+                         {tuned::kCurveFitShare * cautious_tol / exposure * (effort.greeks ? gamma_share(variance) : 1),
+                          effort.greeks ? tuned::kGreekTimeError * tol : kInfinity}});
   solved.deterministic = problem.highest_spot == 0 || solved.timeline.variance() <= 2 * least_variance;
   if (solved.deterministic) return;
 
@@ -77,8 +70,8 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   const int count = static_cast<int>(segments.size());
   // The segments' errors have mixed signs.
   const double share = 1 / std::sqrt(count);
-  const double deviations = std::sqrt(-2 * std::log(share * cautious_tol)) - kWindowRelief;
-  const double least_spot = kLeastSpotShare * share * cautious_tol;
+  const double deviations = std::sqrt(-2 * std::log(share * cautious_tol)) - tuned::kWindowRelief;
+  const double least_spot = tuned::kLeastSpotShare * share * cautious_tol;
   TruncationWindow::chart(
       *effort.kernels, segments,
       {problem.lowest_spot, problem.highest_spot, deviations, least_spot, share * tol * effort.unit}, solved.windows);
@@ -86,9 +79,9 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   if (const std::size_t needed = keep_segments ? count : 2; solved.segments.size() < needed)
     solved.segments.resize(needed);
   const auto slot = [&](int index) -> SolvedSegment& { return solved.segments[keep_segments ? index : index % 2]; };
-  const int space_nodes = effort.space_nodes              ? effort.space_nodes
-                          : share * tol < kTightTolerance ? kMaxNodes
-                                                          : kSpaceNodes;
+  const int space_nodes = effort.space_nodes                     ? effort.space_nodes
+                          : share * tol < tuned::kTightTolerance ? kMaxNodes
+                                                                 : tuned::kSpaceNodes;
   Line when_absorbed{{problem.omega < 0 ? 1.0 : 0.0}};
   bool monotone = true, convex = true;
   for (int index = count - 1; index >= 0; --index) {

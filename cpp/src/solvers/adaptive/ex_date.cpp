@@ -4,9 +4,12 @@
 #include <cmath>
 
 #include "math/roots.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 namespace {
+
+namespace tuned = tuning::ex_date;
 
 // In ln S. A window or a secant any narrower would lose too many digits of the slope.
 constexpr double kLeastWidth = 1e-4;
@@ -70,12 +73,10 @@ Range ExDateStep::window_after_drop(bool& reaches_zero) const {
   const Segment& earlier = *setup_.earlier;
   double low = setup_.window->lowest() + earlier.drift(), high = setup_.window->highest() + earlier.drift();
   // However far the spots are, the next boundary needs the value out to the strike, and a little beyond.
-  constexpr double kBeyondStrike = 3;
-  const double margin = kBeyondStrike * std::sqrt(earlier.totals.variance) + std::abs(earlier.drift());
+  const double margin = tuned::kBeyondStrike * std::sqrt(earlier.totals.variance) + std::abs(earlier.drift());
   if (setup_.american && setup_.omega > 0) low = std::min(low, -margin);
   const double lowest = earlier.drop.after(std::exp(low - kLeastWidth)), highest = earlier.drop.after(std::exp(high));
-  constexpr double kAsGoodAsZero = 2;  // times the least spot
-  reaches_zero = lowest <= kAsGoodAsZero * setup_.least_spot;
+  reaches_zero = lowest <= tuned::kAsGoodAsZero * setup_.least_spot;
   low = std::log(std::max(lowest, setup_.least_spot));
   high = std::log(std::max(highest, setup_.least_spot)) + kLeastWidth;
   if (setup_.american && setup_.omega < 0) high = std::max(high, margin);
@@ -156,7 +157,6 @@ bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const Sol
 // Where a call held over the ex-date is worth less than its payoff. The gain from holding is convex in S, so that is
 // one interval. Errors in unlikely places can fake others, so the one that matters most is taken.
 Range ExDateStep::exercise_range() const {
-  constexpr int kTriesInPanel = 32;     // for a gain that may dip and rise again
   constexpr double kLongestStride = 4;  // in ln S: far out, rounding hides the gain
   constexpr double kPrecision = 1e-10;
   const double drift = setup_.earlier->drift(), top = std::max(setup_.window->highest() + drift, 0.0) + kLeastWidth;
@@ -167,7 +167,7 @@ Range ExDateStep::exercise_range() const {
     if (!(from < to)) continue;
     const auto gain = [&](double x) { return held_.value(panel, x) - std::expm1(x); };
     const int tries =
-        panel.linear || setup_.monotone ? 1 + static_cast<int>((to - from) / kLongestStride) : kTriesInPanel;
+        panel.linear || setup_.monotone ? 1 + static_cast<int>((to - from) / kLongestStride) : tuned::kTriesInPanel;
     for (int i = 0; i < tries; ++i) {
       const double a = std::lerp(from, to, 1.0 * i / tries), b = std::lerp(from, to, (i + 1.0) / tries), at_b = gain(b);
       const bool inside = run.low < kInfinity;
@@ -203,12 +203,11 @@ void ExDateStep::exercise(Kinks& kinks, SpotFunction& terminal) {
 }
 
 Asymptote ExDateStep::asymptote(const Kinks& kinks, const SpotFunction& terminal) {
-  constexpr double kClearOfKink = 3.5;  // deviations
-  constexpr double kSecant = 0.7;       // ratio of the two spots
   const Kink& kink = kinks.main();
   const double least = kinks.cash_since_main();
-  const double high = std::max(std::exp(kink.x - kClearOfKink * std::sqrt(kink.variance)), 3 * least);
-  const double upper = std::min(high, std::exp(kink.x) * (1 - kLeastWidth)), lower = least + kSecant * (upper - least);
+  const double high = std::max(std::exp(kink.x - tuned::kClearOfKink * std::sqrt(kink.variance)), 3 * least);
+  const double upper = std::min(high, std::exp(kink.x) * (1 - kLeastWidth)),
+               lower = least + tuned::kSecant * (upper - least);
   if (!(lower < upper)) return {};
   const auto value_at = [&](double spot) {
     const double x = std::log(spot);

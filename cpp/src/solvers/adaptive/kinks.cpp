@@ -6,7 +6,7 @@
 namespace gitamer::detail {
 
 void Kinks::add(const Kink& kink) {
-  if (count_ == kKept) std::copy(kinks_.begin() + 2, kinks_.begin() + count_--, kinks_.begin() + 1);
+  if (count_ == tuning::kinks::kKept) std::copy(kinks_.begin() + 2, kinks_.begin() + count_--, kinks_.begin() + 1);
   kinks_[count_++] = kink;
 }
 

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "boundary/segment_value.hpp"
+#include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 
@@ -35,12 +36,10 @@ class Kinks {
   double cash_since_main() const { return cash_since_main_; }
 
  private:
-  static constexpr int kKept = 24;  // older ones are wide, and adaptivity finds any that is not
-
   void add(const Kink& kink);
   void include(const Kink& kink);
 
-  std::array<Kink, kKept> kinks_{};  // the first is the strike
+  std::array<Kink, tuning::kinks::kKept> kinks_{};  // the first is the strike
   int count_ = 1, edges_ = 0;
   Kink lowest_, highest_, main_;
   double cash_since_main_ = 0;

@@ -3,33 +3,28 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tuning/adaptive.hpp"
+
 namespace gitamer::detail {
 namespace {
 
-constexpr int kMaxRounds = 40;            // of halving
-constexpr std::size_t kMaxPanels = 2000;  // far above the 100 that 300% for ten years takes
-constexpr double kNarrowest = 1e-11;      // in ln S: a kink within it is harmless
-constexpr double kRounding = 2e-15;       // of the largest sample
-// Deviations that a panel resolves, for each node: a smoothed kink's k-th term is near (width / 4)^k / sqrt(k!).
-constexpr double kWidth = 0.45, kTightWidth = 0.36;
-// Shares of the error allowed.
-constexpr double kQuadratureShare = 0.1, kTransformShare = 0.01;
-constexpr double kSlopeWeight = 0.02;  // a tangent has 50 times the tolerance
-// The share of an oscillating error that a smooth density leaves, and the deviations over which it is not smooth.
-constexpr double kSmoothShare = 0.04, kRoughShare = 0.4, kDensityWidth = 12;
+namespace tuned = tuning::resample;
+
+constexpr double kNarrowest = 1e-11;  // in ln S: a kink within it is harmless
+constexpr double kRounding = 2e-15;   // of the largest sample
 
 }  // namespace
 
 void Resampler::lay_out(const Range& range) {
-  constexpr double kTight = 1e-7;
-  const double width = (setup_.window->tol() < kTight ? kTightWidth : kWidth) * setup_.basis->count;
-  constexpr double kStretch = 1.15;  // rather than leave a stub
+  const double width =
+      (setup_.window->tol() < tuned::kTight ? tuned::kTightWidth : tuned::kWidth) * setup_.basis->count;
   for (double x = range.low; x < range.high;) {
     const double step = std::max(setup_.kinks->panel_width(x, width, setup_.deviations - 1), kNarrowest),
                  left = range.high - x;
-    const double next = left <= std::max(step, setup_.kinks->panel_width(x, kStretch * width, setup_.deviations - 1))
-                            ? range.high
-                            : x + std::min(step, left / 2);
+    const double next =
+        left <= std::max(step, setup_.kinks->panel_width(x, tuned::kStretch * width, setup_.deviations - 1))
+            ? range.high
+            : x + std::min(step, left / 2);
     pending_.push_back({x, next});
     x = next;
   }
@@ -49,11 +44,11 @@ bool Resampler::sample(SegmentValue& later, std::span<const double> anchors) {
   x_.clear();
   goals_.clear();
   allowed_.clear();
-  const double slope_weight = effort.greeks ? kSlopeWeight : 0;
+  const double slope_weight = effort.greeks ? tuned::kSlopeWeight : 0;
   for (const auto [low, high] : pending_) {
     for (int j = 0; j < basis.count; ++j) x_.push_back(low + (high - low) * (1 + basis.node[j]) / 2);
     allowed_.push_back(allowed(low, high));
-    goals_.push_back({kQuadratureShare * allowed_.back(), slope_weight});
+    goals_.push_back({tuned::kQuadratureShare * allowed_.back(), slope_weight});
   }
   const int nodes = static_cast<int>(x_.size());
   x_.resize(padded(nodes + kMostAnchors));
@@ -67,10 +62,10 @@ bool Resampler::sample(SegmentValue& later, std::span<const double> anchors) {
       x_.push_back(anchors[i]);
       spots_[nodes + i] = std::exp(anchors[i]);
     }
-    goals_.push_back({kQuadratureShare * setup_.window->tol(), slope_weight});
+    goals_.push_back({tuned::kQuadratureShare * setup_.window->tol(), slope_weight});
   }
   const SegmentValue::Sampling sampling{effort.greeks ? Detail::kTangents : Detail::kValue, basis.count,
-                                        kTransformShare * setup_.window->tol(), effort.fgt_order};
+                                        tuned::kTransformShare * setup_.window->tol(), effort.fgt_order};
   return later.sample_start(x_, goals_, sampling, samples_) <= setup_.window->tol();
 }
 
@@ -96,22 +91,21 @@ bool Resampler::run(SegmentValue& later, const Setup& setup, std::span<const Ran
       for (int row = 0; row < rows; ++row)
         anchor_values_[i][row] = sampled(row, static_cast<int>(pending_.size()) * basis.count + i);
     refined_.clear();
-    const bool exhausted = round == kMaxRounds || panels_.size() + pending_.size() > kMaxPanels;
+    const bool exhausted = round == tuned::kMaxRounds || panels_.size() + pending_.size() > tuned::kMaxPanels;
     for (std::size_t p = 0; p < pending_.size(); ++p) {
       const auto [low, high] = pending_[p];
       const int first = static_cast<int>(p) * basis.count;
       const double* values = &samples_.value[first];
       const Basis::Tail terms = basis.tail(values);
       // The error oscillates, and the spot's density averages it out where it is smooth across the panel.
-      const double cancellation = std::clamp(square((high - low) / (kDensityWidth * deviation)),
-                                             terms.decays_slowly() ? kRoughShare : kSmoothShare, 1.0);
+      const double cancellation = std::clamp(square((high - low) / (tuned::kDensityWidth * deviation)),
+                                             terms.decays_slowly() ? tuned::kRoughShare : tuned::kSmoothShare, 1.0);
       const double noise =
           kRounding * std::max(std::abs(values[0]), std::abs(values[basis.count - 1])) * (4 + std::abs(high));
       const double tail = terms.size();
-      const bool resolved =
-          (tail * cancellation <= allowed_[p] &&
-           tail <= std::max(allowed_[p], TruncationWindow::kLoosest * std::exp(std::max(low, 0.0)))) ||
-          tail <= noise || high - low < kNarrowest;
+      const bool resolved = (tail * cancellation <= allowed_[p] &&
+                             tail <= std::max(allowed_[p], tuning::window::kLoosest * std::exp(std::max(low, 0.0)))) ||
+                            tail <= noise || high - low < kNarrowest;
       if (!resolved && !exhausted && tail < kInfinity) {
         refined_.push_back({low, (low + high) / 2});
         refined_.push_back({(low + high) / 2, high});

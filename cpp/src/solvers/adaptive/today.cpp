@@ -3,18 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tuning/adaptive.hpp"
+
 namespace gitamer::detail {
 namespace {
 
-constexpr int kGroup = 32;  // spots that share a quadrature
-// Shares of the tolerance.
-constexpr double kTransformShare = 1e-3;
-constexpr double kQuadratureShare = 0.03;
-// Delta has 100 times the tolerance and gamma 1000 times, but their integrands are harder.
-constexpr double kSlopeWeight = 0.1, kCurvatureWeight = 0.03;
-// Gamma jumps at an edge, within a time too short to integrate over. A spot nearer than this many
-// deviations is valued by a Taylor step from there.
-constexpr double kClearOfEdge = 3e-5;
+namespace tuned = tuning::today;
 
 double clear_of_edges(const Region& region, double depth, double clearance) {
   for (int edge = 0; edge < region.edges; ++edge)
@@ -50,16 +44,17 @@ bool TodayValue::run(const Solved& solved, std::span<const double> spots, bool g
     }
     held_.push_back(i);
     x_.push_back(greeks ? omega * clear_of_edges(first.region, omega * logs_[i],
-                                                 kClearOfEdge * std::sqrt(first.segment->totals.variance))
+                                                 tuned::kClearOfEdge * std::sqrt(first.segment->totals.variance))
                         : logs_[i]);
   }
   if (held_.empty()) return true;
 
   const double tol = solved.windows[0].tol();
-  const QuadratureGoal goal{kQuadratureShare * tol, greeks ? kSlopeWeight : 0, greeks ? kCurvatureWeight : 0};
+  const QuadratureGoal goal{tuned::kQuadratureShare * tol, greeks ? tuned::kSlopeWeight : 0,
+                            greeks ? tuned::kCurvatureWeight : 0};
   value_.bind(*solved.effort.kernels, solved.segments[0]);
-  const SegmentValue::Sampling sampling{greeks ? Detail::kTangents : Detail::kValue, kGroup, kTransformShare * tol,
-                                        solved.effort.fgt_order};
+  const SegmentValue::Sampling sampling{greeks ? Detail::kTangents : Detail::kValue, tuned::kGroup,
+                                        tuned::kTransformShare * tol, solved.effort.fgt_order};
   bool met = value_.sample_start(x_, {&goal, 1}, sampling, samples_) <= tol;
   for (std::size_t j = 0; j < held_.size(); ++j) {
     const double spot = spots[held_[j]];

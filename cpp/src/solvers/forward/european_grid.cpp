@@ -3,26 +3,26 @@
 #include <algorithm>
 
 #include "solvers/forward/forward_march.hpp"
+#include "tuning/batch.hpp"
 
 namespace gitamer::detail {
 namespace {
 
-constexpr std::size_t kMostShared = 3;  // spots that share a backward solve, beyond which it is the cheaper
-constexpr double kLeastStrike = 1e-2;   // of the spot, to which the march's error of 1e-12 is relative
+constexpr double kLeastStrike = 1e-2;  // of the spot, to which the march's error of 1e-12 is relative
 
 }  // namespace
 
 bool find_grids(std::span<const Row> rows, Groups& groups, double tol, Groups& grids) {
-  if (groups.size() < kLeastGrid) return false;
+  if (groups.size() < tuning::grid::kLeastGrid) return false;
   std::vector<std::uint8_t> fits(rows.size());
   for (std::size_t index = 0; index < groups.size(); ++index) {
-    if (groups[index].size() > kMostShared) continue;
+    if (groups[index].size() > tuning::grid::kMostShared) continue;
     for (const Row* row : groups[index])
       fits[row - rows.data()] = row->option.style == Style::kEuropean && row->spot > 0 &&
                                 row->option.strike > kLeastStrike * row->spot &&
                                 row->market.pays_cash_by(row->option.maturity);
   }
-  if (std::ranges::count(fits, 1) < static_cast<std::ptrdiff_t>(kLeastGrid)) return false;
+  if (std::ranges::count(fits, 1) < static_cast<std::ptrdiff_t>(tuning::grid::kLeastGrid)) return false;
   grids.build(rows, fits, {Sharing::kDensity, tol});
   return true;
 }

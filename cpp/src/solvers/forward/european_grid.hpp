@@ -6,10 +6,9 @@
 #include "batch/groups.hpp"
 #include "gitamer/price.hpp"
 #include "simd/kernels.hpp"
+#include "tuning/batch.hpp"
 
 namespace gitamer::detail {
-
-inline constexpr std::size_t kLeastGrid = 12;  // rows: a march costs about as much as this many backward solves
 
 // Sorts those rows of `groups` that a march could price by the density that they share. False, with `grids` untouched,
 // if they are too few for any grid.

@@ -3,17 +3,20 @@
 #include <cmath>
 #include <vector>
 
+#include "tuning/flat.hpp"
+
 namespace gitamer::detail {
 namespace {
 
+namespace tuned = tuning::flat_scheme;
+
 // z = z_node (1 - y^2), with Gauss points in y, removes the kernel's singularity at the node.
 void tabulate(int nodes, FlatScheme& scheme) {
-  constexpr int kMoreForGreeks = 8;  // points: gamma's integrand peaks at the spot's distance from the edge
   const Basis& basis = radau(nodes);
   const GaussRule& rule = gauss_legendre(nodes);
   scheme.basis = &basis;
   scheme.today = &gauss_legendre(nodes + 1);
-  scheme.today_for_greeks = &gauss_legendre(nodes + kMoreForGreeks);
+  scheme.today_for_greeks = &gauss_legendre(nodes + tuned::kMoreForGreeks);
   for (int i = 0; i < nodes; ++i)
     for (int j = 0; j < nodes; ++j) {
       const double node = (1 + basis.node[i]) / 2, y = rule.node[j], z = node * (1 - y * y);

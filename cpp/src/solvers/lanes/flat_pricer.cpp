@@ -4,17 +4,14 @@
 #include <cmath>
 
 #include "batch/pricer.hpp"
+#include "tuning/flat.hpp"
 
 namespace gitamer::detail {
 namespace {
 
-// The calibrated range. Rates and yields are times the maturity.
-constexpr double kLeastVariance = 1e-8, kMostVariance = 4, kMostAccrual = 1, kMostSpotRatio = 1e3;
-constexpr double kLeastRate = 1e-6;  // below it, the rhos lose digits to rounding
-constexpr double kMostDrift = 3;     // deviations: beyond it the boundary levels off too early for one panel
+namespace tuned = tuning::flat_range;
 
-constexpr double kEuropeanPremium = 0.5;  // the premium is at most 0.7 of the premium ratio
-constexpr double kFinerForGreeks = 2;     // they start this much finer, at which most pass
+constexpr double kLeastRate = 1e-6;  // below it, the rhos lose digits to rounding
 
 bool is_call(const Row& row) { return row.option.kind == Kind::kCall; }
 
@@ -32,9 +29,9 @@ bool FlatPricer::takes(const Row& row, const Effort& effort) {
   if (market.rate.shape || market.yield.shape || market.vol.shape || effort.boundary_nodes) return false;
   if (!market.dividends.empty() && market.dividends.front().time <= maturity) return false;
   const double variance = square(market.vol.level) * maturity;
-  return variance >= kLeastVariance && variance <= kMostVariance &&
-         std::max(std::abs(market.rate.level), std::abs(market.yield.level)) * maturity <= kMostAccrual &&
-         row.spot / strike < kMostSpotRatio && strike / row.spot < kMostSpotRatio;
+  return variance >= tuned::kLeastVariance && variance <= tuned::kMostVariance &&
+         std::max(std::abs(market.rate.level), std::abs(market.yield.level)) * maturity <= tuned::kMostAccrual &&
+         row.spot / strike < tuned::kMostSpotRatio && strike / row.spot < tuned::kMostSpotRatio;
 }
 
 void FlatPricer::price(std::span<const Row* const> rows, const Effort& effort, bool greeks, std::span<Result> results) {
@@ -73,8 +70,8 @@ double FlatPricer::premium_ratio(int put) const {
   // A call's put is in units of the spot.
   const double allowed = effort_->tol * (is_call(contract(put)) ? all_.spot[put] : 1);
   if (!greeks_) return all_.carry[put] * all_.chance[put] / allowed;
-  const double carry = std::max(all_.carry[put], kLeastRateForGreeks * contract(put).option.maturity);
-  return kFinerForGreeks * carry * all_.chance[put] / allowed;
+  const double carry = std::max(all_.carry[put], tuning::greeks::kLeastRateForGreeks * contract(put).option.maturity);
+  return tuned::kFinerForGreeks * carry * all_.chance[put] / allowed;
 }
 
 int FlatPricer::first_queue(int put) const {
@@ -82,9 +79,10 @@ int FlatPricer::first_queue(int put) const {
   if (contract(put).option.style == Style::kEuropean || (rate <= 0 && yield >= rate)) return kEuropean;
   if (rate <= 0) return kUnserved;  // the region may have two edges
   const double at_risk = premium_ratio(put);
-  const double share = greeks_ ? std::min(square(deviation * std::min(all_.spot[put], 1.0)) / kAmpleVariance, 1.0) : 1;
-  if (all_.x[put] < all_.perpetual[put] || at_risk < kEuropeanPremium * share) return kEuropean;
-  if (rate < kLeastRate || std::abs(rate - yield) / deviation + deviation / 2 > kMostDrift) return kUnserved;
+  const double share =
+      greeks_ ? std::min(square(deviation * std::min(all_.spot[put], 1.0)) / tuning::greeks::kAmpleVariance, 1.0) : 1;
+  if (all_.x[put] < all_.perpetual[put] || at_risk < tuned::kEuropeanPremium * share) return kEuropean;
+  if (rate < kLeastRate || std::abs(rate - yield) / deviation + deviation / 2 > tuned::kMostDrift) return kUnserved;
   return order_for(at_risk, 0);
 }
 
@@ -116,25 +114,21 @@ void FlatPricer::run(int queue) {
 
 // The error of a solved put, over that allowed.
 double FlatPricer::excess(int put, int lane, const CollocationOrder& order) const {
-  constexpr double kEdgeError = 2;  // times the tail: within it, the spot could be on either side
   const double tail = std::max(queued_.tail[lane], order.usual_tail), deviation = all_.deviation[put];
   const double distance = (all_.x[put] - queued_.edge[lane]) / deviation;
-  if (distance < -kEdgeError * tail) return 0;
+  if (distance < -tuned::kEdgeError * tail) return 0;
   // With a large variance the edge sweeps far, over spots where the carry is higher.
   const double in_price = queued_.premium_ratio[lane] * order.share * tail * (1 + square(deviation) / 2);
   if (!greeks_) return in_price;
 
-  // Nothing cancels in the Greeks of a spot beside the edge. These shares fall with its distance from there.
-  constexpr double kDeltaShare = 0.5, kDeltaFall = 5, kGammaShare = 8, kGammaFall = 10;
-  constexpr double kLeastDistance = 3e-3;  // deviations, below which gamma's quadrature is too coarse
-  if (!(distance > kLeastDistance)) return kInfinity;
+  if (!(distance > tuned::kLeastDistance)) return kInfinity;
   const double spot = all_.spot[put], tol = effort_->tol;
   const bool call = is_call(contract(put));
   const double slope = all_.carry[put] * all_.chance[put] * tail / deviation;
-  const double delta = slope * kDeltaShare / (1 + kDeltaFall * distance) / (call ? 1 : spot);
-  const double convexity = slope / deviation * kGammaShare / (1 + kGammaFall * distance);
+  const double delta = slope * tuned::kDeltaShare / (1 + tuned::kDeltaFall * distance) / (call ? 1 : spot);
+  const double convexity = slope / deviation * tuned::kGammaShare / (1 + tuned::kGammaFall * distance);
   return std::max(
-      {in_price, kEdgeError * tail / distance, delta / (kDeltaError * tol),
+      {in_price, tuned::kEdgeError * tail / distance, delta / (kDeltaError * tol),
        convexity / (kGammaError * tol * std::max(queued_.convexity[lane], call ? 1 / spot : square(spot)))});
 }
 

@@ -1,0 +1,95 @@
+// Batches, transforms and inversions: constants that were fitted or chosen by trial. Derived ones stay beside their
+// formulas. After changing one, measure speed by `python bench/compare.py`, and misses by `python bench/sweep.py
+// --family listed`.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace gitamer::detail::tuning {
+
+// Blocks of rows. batch/batch.cpp
+namespace blocks {
+// -- Fastest near these values; either way costs steps or retries.
+// Rows share solves within a block. It takes 10 MB.
+inline constexpr std::size_t kBlock = 65536;
+inline constexpr std::size_t kRowsInRead = 1024;  // one thread's task
+inline constexpr std::size_t kSurelyLong = 2048;  // rows: even the cheapest then take longer than starting a thread
+}  // namespace blocks
+
+// Tasks for threads. batch/tasks.cpp
+namespace tasks {
+// -- Fastest near these values; either way costs steps or retries.
+inline constexpr std::size_t kLeastFlatLadder = 32;  // rows, from which one shared boundary is cheaper than lanes
+// In for_strikes.
+inline constexpr std::uint32_t kQuotesInTask = 64;  // that share a solve; few enough to keep threads busy
+// In add_flat.
+inline constexpr std::size_t kLeastRows = 128, kTasksAhead = 6;  // fewer rows would leave many lanes idle
+}  // namespace tasks
+
+// When Europeans share a density. solvers/forward/european_grid.cpp
+namespace grid {
+// -- Fastest near these values; either way costs steps or retries.
+inline constexpr std::size_t kLeastGrid = 12;  // rows: a march costs about as much as this many backward solves
+inline constexpr std::size_t kMostShared = 3;  // spots that share a backward solve, beyond which it is the cheaper
+}  // namespace grid
+
+// The Fast Gauss Transform; gitamer_bench measures these. gauss/fgt.cpp
+namespace fgt {
+// -- Fastest near these values; either way costs steps or retries.
+// Pairs that the direct sum does in the time of one box's series (bench/native.cpp, "crossover").
+inline constexpr double kPairsPerSeries = 1500;
+// In run_scattered.
+inline constexpr double kRunBoxes = 48;
+}  // namespace fgt
+
+// When a convolution takes it; gitamer_bench measures these. gauss/convolution.cpp
+namespace convolution {
+// -- Fastest near these values; either way costs steps or retries.
+// Costs in units of one polynomial panel at one mean by the direct route (bench/native.cpp, "crossover").
+inline constexpr double kTransformSetup = 1000, kCostPerSource = 3, kCostPerMean = 1.2;
+}  // namespace convolution
+
+// The secant method. calibration/secant.cpp
+namespace secant {
+// -- Larger is faster, and less accurate.
+inline constexpr double kMatched = 0.4;  // leaves room for the pricer's own error
+// A last step is not priced if it starts within this residual, and leaves less than these shares of the error allowed
+// and of the precision.
+inline constexpr double kNearlyMatched = 15, kLeftOfResidual = 0.2, kLeftOfPrecision = 0.1;
+// -- Larger is more accurate, and slower.
+// It leaves the share by which the slope is off. That is taken as the sum of: this times the secant's length in
+// strides; this share of a rough price's doubt over the secant's rise; and the share that the step before left.
+inline constexpr double kCurvature = 0.5, kDoubtShare = 0.3;
+// -- Fastest near these values; either way costs steps or retries.
+// In safeguard.
+inline constexpr double kLongestSecant = 4, kNearestToBound = 1.0 / 16;  // strides
+// -- Larger lets a hard row run longer before it gives up.
+inline constexpr int kMaxSteps = 80, kSecantSteps = 8;  // after those, every other step bisects
+inline constexpr int kMostPolishing = 2;
+}  // namespace secant
+
+// Implied volatilities. calibration/implied_vol.cpp
+namespace implied_vol {
+// -- Larger is faster, and less accurate.
+inline constexpr double kPrecision = 1e-4;  // of the last step, relative; the answer has about its square
+// Beyond this share of the spot in cash, the spot may be absorbed at zero, and volatility can then cheapen a put.
+inline constexpr double kRuinousCash = 0.15;
+// -- Fastest near these values; either way costs steps or retries.
+inline constexpr double kRoughTolerance = 3e-5;  // of the first prices, which only have to point the way
+inline constexpr double kLongStep = 0.02;        // relative: the next price is still far from the quote
+// In below_lowest.
+inline constexpr double kLeastTried = 0.05, kRatio = 1.4;
+}  // namespace implied_vol
+
+// Implied strikes. calibration/implied_strike.cpp
+namespace implied_strike {
+// -- Larger is faster, and less accurate.
+inline constexpr double kPrecision = 1e-5;  // of the last step in ln K
+// -- Fastest near these values; either way costs steps or retries.
+inline constexpr double kSharedMargin =
+    0.25;  // in ln K, around the first guesses: enough for any early-exercise premium
+inline constexpr std::size_t kWorthSharing = 2;  // quotes
+}  // namespace implied_strike
+
+}  // namespace gitamer::detail::tuning
