@@ -3,6 +3,7 @@
 #include "arrays.hpp"
 #include "gitamer/contract.hpp"
 #include "gitamer/errors.hpp"
+#include "gitamer/limits.hpp"
 #include "gitamer/settings.hpp"
 #include "register.hpp"
 
@@ -32,6 +33,7 @@ void translate(std::exception_ptr thrown) {
 }  // namespace
 
 void register_model(py::module_& module) {
+  module.attr("MAX_VARIANCE") = kMaxVariance;
   py::register_local_exception_translator(translate);
 
   py::class_<Curve>(module, "Curve")

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gitamer import _core
 from gitamer._calibration.quotes import flat_quotes
 from gitamer._errors import InputError, Status
 from gitamer._extras import require_extra
@@ -14,7 +15,7 @@ from gitamer._inputs.numbers import Floats, require
 from gitamer._pricing.price import price as model_price
 
 _HIGHEST_VOL = 10.0
-_MOST_VARIANCE = 399.0  # just inside the limit
+_MOST_VARIANCE = _core.MAX_VARIANCE - 1  # clear of rounding
 
 
 def bootstrap_vol(option: Option, model: Model, price: ArrayLike, tol: float = 1e-8) -> Curve:
