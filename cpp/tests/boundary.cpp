@@ -19,7 +19,7 @@ TEST_CASE("the boundary satisfies the gradient equation, between the nodes too")
     const Kernels& kernels = select_kernels("");
     Solved solved;
     std::make_unique<Engine>()->solve({Market::of(model), omega, true, 100, 1, 0.2, 3}, {&kernels, 1e-9}, true, solved);
-    REQUIRE(solved.met);
+    REQUIRE(solved.met());
     const auto value = std::make_unique<SegmentValue>();
     int checked = 0;
     for (const SolvedSegment& segment : solved.segments) {

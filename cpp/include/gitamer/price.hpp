@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "gitamer/contract.hpp"
+#include "gitamer/diagnostics.hpp"
 #include "gitamer/errors.hpp"
 #include "gitamer/settings.hpp"
 
@@ -16,9 +17,10 @@ inline constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 struct Extras {
   bool greeks = false;
   bool error = false;
+  bool diagnostics = false;
 };
 
-/// Fields that were not asked for are NaN.
+/// Fields that were not asked for are NaN, or empty.
 struct Result {
   double price = kNan;
   double error = kNan;  ///< An estimate that covers the true error, in money.
@@ -32,6 +34,7 @@ struct Result {
   double european = kNan;
   double premium = kNan;  ///< price - european.
   Status status = Status::kOk;
+  Diagnostics diagnostics{};
 };
 
 Result price(const Option& option, const Model& model, const Settings& settings = {}, Extras extras = {});

@@ -6,7 +6,6 @@
 
 #include "batch/pricer.hpp"
 #include "batch/tasks.hpp"
-#include "solvers/forward/european_grid.hpp"
 #include "tuning/batch.hpp"
 
 namespace gitamer {
@@ -27,25 +26,20 @@ struct Worker {
   // May reorder the task's rows. The results follow them.
   void price(const Task& task, const Effort& effort, Extras extras) {
     results.resize(task.rows.size());
-    if (task.route == Route::kEuropeanGrid) return price_europeans(task.rows, effort);
-    if (task.route == Route::kSideBySide) return pricer.price_each(task.rows, effort, extras, results);
     const auto moneyness = [](const Row* row) { return row->spot / row->option.strike; };
-    if (!std::ranges::is_sorted(task.rows, {}, moneyness) &&
-        !std::ranges::is_sorted(task.rows, std::greater(), moneyness))
+    if (task.company.on_density > 0)
+      std::ranges::stable_sort(task.rows, {}, [](const Row* row) { return row->option.maturity; });
+    else if (task.company.on_boundary > 1 && !std::ranges::is_sorted(task.rows, {}, moneyness) &&
+             !std::ranges::is_sorted(task.rows, std::greater(), moneyness))
       std::ranges::sort(task.rows, {}, moneyness);
-    pricer.price(task.rows, effort, extras, results);
-  }
-
-  void price_europeans(std::span<const Row*> rows, const Effort& effort) {
-    if (price_grid(*effort.kernels, rows, results)) return;
-    for (std::size_t i = 0; i < rows.size(); ++i) results[i] = pricer.price(*rows[i], effort);
+    pricer.price(task.rows, effort, extras, results, task.company);
   }
 };
 
 }  // namespace
 
 void for_each_block(const Batch& batch, const Settings& settings,
-                    const std::function<void(std::size_t, Status)>& reject,
+                    const std::function<void(std::size_t, const Fault&)>& reject,
                     const std::function<void(const Block&)>& run) {
   const Scratch<BlockMemory> memory;
   if (const std::size_t room = std::min(tuned::kBlock, batch.size); memory->rows.size() < room) {
@@ -67,7 +61,7 @@ void for_each_block(const Batch& batch, const Settings& settings,
       if (sound[i]) continue;
       const Fault fault = check(rows[i]);
       if (settings.errors == OnError::kThrow) fault.raise(first + i);
-      reject(first + i, fault.status);
+      reject(first + i, fault);
     }
     run({first, rows, sound, {settings.threads, count >= tuned::kSurelyLong, batch.poll}});
   }
@@ -77,7 +71,9 @@ void price_batch(const Batch& batch, const Settings& settings, Extras extras,
                  const std::function<void(std::size_t, const Result&)>& write) {
   const Effort effort = Effort::of(settings);
   const Scratch<TaskPlanner> planner;
-  const auto reject = [&](std::size_t row, Status status) { write(row, {.status = status}); };
+  const auto reject = [&](std::size_t row, const Fault& fault) {
+    write(row, {.status = fault.status, .diagnostics = {.reason = fault.rule}});
+  };
   for_each_block(batch, settings, reject, [&](const Block& block) {
     const auto tasks = planner->for_prices(block.rows, block.sound, effort, !extras.greeks && !extras.error);
     run_tasks(tasks.size(), block.threads, [&](std::size_t index) {
@@ -106,7 +102,10 @@ std::vector<Result> price(std::span<const Option> options, std::span<const Model
                           Extras extras) {
   const detail::Batch batch = detail::pair_up(options, models);
   std::vector<Result> results(batch.size);
-  detail::price_batch(batch, settings, extras, [&](std::size_t row, const Result& result) { results[row] = result; });
+  detail::price_batch(batch, settings, extras, [&](std::size_t row, const Result& result) {
+    results[row] = result;
+    if (!extras.diagnostics) results[row].diagnostics = {};
+  });
   return results;
 }
 

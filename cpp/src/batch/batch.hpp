@@ -29,7 +29,7 @@ struct Block {
 
 // Calls `run` on each block in turn. A faulty row throws, or goes to `reject`, as the settings say.
 void for_each_block(const Batch& batch, const Settings& settings,
-                    const std::function<void(std::size_t row, Status)>& reject,
+                    const std::function<void(std::size_t row, const Fault&)>& reject,
                     const std::function<void(const Block&)>& run);
 
 // `write` is called once for each row, from any thread.

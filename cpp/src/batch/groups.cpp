@@ -22,7 +22,7 @@ Key key_of(const Row& row, Sharing sharing) {
   const Market& market = row.market;
   Key key{0, 0, row.spot, market.rate, market.yield, market.vol, market.dividends.data()};
   if (sharing == Sharing::kDensity) return key;
-  key.contract = 2 * static_cast<int>(row.option.kind) + static_cast<int>(row.option.style);
+  key.contract = 2 * static_cast<int>(row.option.kind) + static_cast<int>(row.option.style) + 4 * (row.spot == 0);
   key.maturity = row.option.maturity;
   if (sharing == Sharing::kBoundary) key.size = market.pays_cash_by(key.maturity) ? row.option.strike : 0;
   return key;

@@ -11,7 +11,7 @@ namespace gitamer::detail {
 
 // Beside the market, what the rows of a group have in common.
 enum class Sharing {
-  kBoundary,  // kind, style, maturity, and the strike if cash is paid
+  kBoundary,  // kind, style, maturity, the strike if cash is paid, and whether the spot is zero
   kExpiry,    // kind, style, maturity and spot
   kDensity,   // spot
 };

@@ -1,50 +1,46 @@
-// Results for rows that share a solve: units, limiting cases, retries and the extras.
+// Runs rows down their routes: units, shared solves, fallbacks and the extras.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "gitamer/price.hpp"
-#include "solvers/adaptive/today.hpp"
+#include "batch/route.hpp"
+#include "solvers/adaptive/solver.hpp"
+#include "solvers/deterministic/path.hpp"
 
 namespace gitamer::detail {
 
-// A maturity below this, in years, is priced as zero: its variance would underflow.
-inline constexpr double kInstant = 1e-200;
+using Rows = std::span<const Row* const>;
 
 // Whether a checked row must be solved alone: its strike is zero, or lost in the rounding of its spot.
 bool stands_alone(const Row& row, double tol);
 
-// Sets the price and, if asked, the Greeks that a value in units of `strike` holds.
-void report(const SpotValue& at_spot, const Market& market, double spot, double strike, bool greeks, Result& result);
-
-void report_european(double european, Result& result);
-
 // Holds a thread's scratch memory.
 class Pricer {
  public:
-  // The rows differ only in spot, or in strike if no cash is paid. They are cheapest in order of spot over strike.
-  void price(std::span<const Row* const> rows, const Effort& effort, Extras extras, std::span<Result> results);
+  // Prices checked rows. Neighbours share what they can; those on one boundary are cheapest in order of spot over
+  // strike. Unless they have company, they may be up to kMostSideBySide. With company on a density, they must all
+  // share it, in order of maturity.
+  void price(Rows rows, const Effort& effort, Extras extras, std::span<Result> results, Company company = {});
 
   Result price(const Row& row, const Effort& effort);
 
-  // Any rows, up to FlatPricer::kMostRows. Flat ones are solved side by side, and of the rest, neighbours share
-  // what they can.
-  void price_each(std::span<const Row* const> rows, const Effort& effort, Extras extras, std::span<Result> results);
-
-  // Solves and values, more finely if the first try misses. False if the last does too.
-  bool value(const Problem& problem, const Effort& effort, std::span<const double> spots, std::vector<SpotValue>& out);
+  AdaptiveSolver& adaptive() { return adaptive_; }
 
  private:
-  Problem pose(std::span<const Row* const> rows, Effort& effort);
-  void add_european(Problem problem, Effort effort, std::span<Result> results);
-  void add_error(const Problem& problem, Effort effort, std::span<Result> results);
+  void offer(Route route, Rows rows, const Effort& effort, std::span<Result> results);
+  void price_together(Route route, Rows rows, Effort effort, Extras extras, std::span<Result> results);
+  Problem pose(Rows rows, Effort& effort);
+  Diagnostics value(const Row& first, const Problem& problem, const Effort& effort);
+  void add_european(const Row& first, Problem problem, const Effort& effort, std::span<Result> results);
+  void add_error(const Row& first, const Problem& problem, Effort effort, std::span<Result> results);
 
-  Engine engine_;
-  TodayValue today_;
-  Solved solved_;
+  AdaptiveSolver adaptive_;
+  PathSolver path_;
+  std::vector<Route> routes_;
+  std::vector<int> places_;
   std::vector<double> spots_, strikes_;
-  std::vector<SpotValue> values_, doubted_;
+  std::vector<SpotValue> values_;
 };
 
 }  // namespace gitamer::detail

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "batch/batch.hpp"
 #include "batch/parallel.hpp"
 #include "batch/pricer.hpp"
 #include "model/messages.hpp"
@@ -16,14 +17,6 @@ using namespace detail;
 namespace {
 
 namespace tuned = tuning::solution;
-
-bool solve_for_all_spots(const Problem& problem, const Effort& effort, Solved& solved) {
-  const Scratch<Engine> engine;
-  return with_retries(effort, [&](const Effort& attempt) {
-    engine->solve(problem, attempt, true, solved);
-    return solved.met;
-  });
-}
 
 // The region in the limit at a segment's end: the terminal one, less the part in which holding on pays.
 Region region_at_end(const Solved& solved, const SolvedSegment& segment) {
@@ -60,10 +53,16 @@ struct Solution::State {
   Option option;
   Model model;
   Settings settings;
+  bool adaptive = false;  // else there is no boundary to keep
   bool met = true;
   Solved solved, european;
 
-  bool has_time_value() const { return option.strike > 0 && option.maturity >= kInstant; }
+  // Whether the kept solve answers for a spot. The others take the route that `price` gives them.
+  bool covers(double spot, bool greeks) const {
+    return adaptive && met && !(greeks && solved.doubtful_tangents) && spot > 0 &&
+           spot <= tuned::kHighestSpot * option.strike;
+  }
+  void price_covered(std::span<const double> spots, bool greeks, std::span<Result> results) const;
 };
 
 Solution::Solution(const Option& option, const Model& model, const Settings& settings) {
@@ -73,54 +72,68 @@ Solution::Solution(const Option& option, const Model& model, const Settings& set
   state->settings = settings;
   state_ = state;
   Effort effort = Effort::of(settings);
-  const Row row = Row::of(option, state->model);
+  Row row = Row::of(option, state->model);
   if (const Fault fault = check(row)) fault.raise(0);
-  if (!state->has_time_value()) return;
+  row.spot = option.strike;
+  state->adaptive = choose_route(row, effort, {.on_boundary = Company::kAny}) == Route::kAdaptive;
+  if (!state->adaptive) return;
+
   Problem problem{row.market, row.omega(), false, option.strike, option.maturity, 0, tuned::kHighestSpot};
+  const Scratch<AdaptiveSolver> solver;
+  std::vector<SpotValue> none;
+  const auto solve = [&](const Effort& attempt, Solved& kept) {
+    return met(solver->solve(problem, attempt, {}, none, &kept));
+  };
   if (option.style == Style::kAmerican) {
-    state->met = solve_for_all_spots(problem, effort, state->european);
+    state->met = solve(effort, state->european);
     problem.american = true;
   }
   effort.greeks = true;
   const bool finer = problem.american && effort.tol > tuned::kBoundaryTolerance;
-  state->met &= (finer && solve_for_all_spots(problem, effort.tightened(effort.tol / tuned::kBoundaryTolerance),
-                                              state->solved)) ||
-                solve_for_all_spots(problem, effort, state->solved);
+  state->met &= (finer && solve(effort.tightened(effort.tol / tuned::kBoundaryTolerance), state->solved)) ||
+                solve(effort, state->solved);
 }
 
 Status Solution::status() const { return state_->met ? Status::kOk : Status::kToleranceNotMet; }
 
-std::vector<Result> Solution::price(std::span<const double> spots, bool greeks) const {
-  const State& state = *state_;
-  const double strike = state.option.strike;
-  std::vector<Result> results(spots.size());
+// Leaves the results as they are if the values fail their check.
+void Solution::State::price_covered(std::span<const double> spots, bool greeks, std::span<Result> results) const {
   std::vector<std::size_t> order;
-  for (std::size_t i = 0; i < spots.size(); ++i) {
-    if (!(spots[i] >= 0 && spots[i] < kInfinity))
-      throw InputError(complaint("spot", "finite and not negative", spots[i], i));
-    if (state.has_time_value() && spots[i] <= tuned::kHighestSpot * strike) {
-      order.push_back(i);
-      continue;
-    }
-    Model model = state.model;
-    model.spot = spots[i];
-    results[i] = gitamer::price(state.option, model, state.settings, {.greeks = greeks});
-  }
-  if (order.empty()) return results;
+  for (std::size_t i = 0; i < spots.size(); ++i)
+    if (covers(spots[i], greeks)) order.push_back(i);
+  if (order.empty()) return;
   if (!std::ranges::is_sorted(spots)) std::ranges::sort(order, {}, [&](std::size_t i) { return spots[i]; });
   std::vector<double> ratios(order.size());
-  std::ranges::transform(order, ratios.begin(), [&](std::size_t i) { return spots[i] / strike; });
+  std::ranges::transform(order, ratios.begin(), [&](std::size_t i) { return spots[i] / option.strike; });
 
   const Scratch<TodayValue> today;
   std::vector<SpotValue> values, europeans;
-  bool met = today->run(state.solved, ratios, greeks, values) && state.met;
-  if (greeks && state.solved.problem.american) met &= today->run(state.european, ratios, false, europeans);
+  if (!today->run(solved, ratios, greeks, values)) return;
+  if (greeks && solved.problem.american && !today->run(european, ratios, false, europeans)) return;
   for (std::size_t j = 0; j < order.size(); ++j) {
     Result& result = results[order[j]];
-    report(values[j], state.solved.problem.market, spots[order[j]], strike, greeks, result);
-    if (greeks) report_european(europeans.empty() ? result.price : strike * europeans[j].value, result);
-    if (!met) result.status = Status::kToleranceNotMet;
+    write_value(values[j], solved.problem.market, spots[order[j]], option.strike, greeks, result);
+    if (greeks) write_european(europeans.empty() ? result.price : option.strike * europeans[j].value, result);
   }
+}
+
+std::vector<Result> Solution::price(std::span<const double> spots, bool greeks) const {
+  const State& state = *state_;
+  for (std::size_t i = 0; i < spots.size(); ++i)
+    if (!(spots[i] >= 0 && spots[i] < kInfinity))
+      throw InputError(complaint("spot", "finite and not negative", spots[i], i));
+  std::vector<Result> results(spots.size());
+  state.price_covered(spots, greeks, results);
+
+  std::vector<std::size_t> rest;
+  for (std::size_t i = 0; i < spots.size(); ++i)
+    if (std::isnan(results[i].price)) rest.push_back(i);
+  const auto read = [&](std::size_t first, std::span<Row> rows) {
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      rows[i] = {state.option, spots[rest[first + i]], Market::of(state.model)};
+  };
+  price_batch({rest.size(), read, {}}, state.settings, {.greeks = greeks},
+              [&](std::size_t row, const Result& result) { (results[rest[row]] = result).diagnostics = {}; });
   return results;
 }
 
@@ -129,8 +142,7 @@ Interval Solution::exercise_region(double time, Side side) const {
   if (!(time >= 0 && time <= state.option.maturity))
     throw InputError(complaint("time", "from 0 to the maturity", time));
   if (state.option.style == Style::kEuropean || state.solved.failed) return {};
-  if (!state.has_time_value() || state.solved.deterministic)
-    throw InputError("an exercise region needs a strike, a maturity and a vol above zero");
+  if (!state.adaptive) throw InputError("an exercise region needs a strike, a maturity and a vol above zero");
   const Region region = region_at(state.solved, time, side);
   if (region.empty()) return {};
   const double omega = state.solved.problem.omega, strike = state.option.strike;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "solvers/forward/european_grid.hpp"
-#include "solvers/lanes/flat_pricer.hpp"
 #include "tuning/batch.hpp"
 
 namespace gitamer::detail {
@@ -14,9 +12,24 @@ namespace tuned = tuning::tasks;
 }  // namespace
 
 void TaskPlanner::clear() {
-  flat_.clear();
-  others_.clear();
+  side_by_side_.clear();
+  alone_.clear();
   tasks_.clear();
+}
+
+// Sorts the rows that a forward march could price by the density that they share. False if too few for any grid.
+bool TaskPlanner::find_grids(std::span<const Row> rows, const Effort& effort) {
+  if (groups_.size() < tuning::grid::kLeastGrid) return false;
+  std::vector<std::uint8_t> fits(rows.size());
+  for (std::size_t index = 0; index < groups_.size(); ++index) {
+    if (groups_[index].size() > tuning::grid::kMostShared) continue;
+    for (const Row* row : groups_[index])
+      fits[row - rows.data()] = row->option.style == Style::kEuropean &&
+                                choose_route(*row, effort, {.on_density = Company::kAny}) == Route::kForward;
+  }
+  if (std::ranges::count(fits, 1) < static_cast<std::ptrdiff_t>(tuning::grid::kLeastGrid)) return false;
+  grids_.build(rows, fits, {Sharing::kDensity, effort.tol});
+  return true;
 }
 
 std::span<const Task> TaskPlanner::for_prices(std::span<const Row> rows, std::span<std::uint8_t> wanted,
@@ -25,10 +38,10 @@ std::span<const Task> TaskPlanner::for_prices(std::span<const Row> rows, std::sp
   Groups::Rule rule{Sharing::kBoundary, effort.tol};
   if (!effort.share_solves) rule.largest = 1;
   groups_.build(rows, wanted, rule);
-  const bool any_grid = effort.share_solves && prices_only && find_grids(rows, groups_, effort.tol, grids_);
+  const bool any_grid = effort.share_solves && prices_only && find_grids(rows, effort);
   for (std::size_t index = 0; any_grid && index < grids_.size(); ++index) {
     if (grids_[index].size() < tuning::grid::kLeastGrid) continue;
-    tasks_.push_back({Route::kEuropeanGrid, grids_[index]});
+    tasks_.push_back({grids_[index], {.on_density = grids_[index].size()}});
     for (const Row* row : grids_[index]) wanted[row - rows.data()] = false;
   }
   const auto in_grid = [&](const Row* row) { return !wanted[row - rows.data()]; };
@@ -36,12 +49,12 @@ std::span<const Task> TaskPlanner::for_prices(std::span<const Row> rows, std::sp
     std::span<const Row*> group = groups_[index];
     if (any_grid) group = {group.begin(), std::ranges::remove_if(group, in_grid).begin()};
     if (group.empty()) continue;
-    if (group.size() < tuned::kLeastFlatLadder && FlatPricer::takes(*group[0], effort))
-      for (const Row* row : group) flat_.push_back(row);
+    if (side_by_side(choose_route(*group[0], effort, {group.size()})))
+      for (const Row* row : group) side_by_side_.push_back(row);
     else
-      tasks_.push_back({Route::kLadder, group});
+      tasks_.push_back({group, {group.size()}});
   }
-  add_flat();
+  add_side_by_side();
   return tasks_;
 }
 
@@ -49,9 +62,9 @@ std::span<const Task> TaskPlanner::for_vols(std::span<const Row> rows, std::span
                                             const Effort& effort) {
   clear();
   for (std::size_t i = 0; i < rows.size(); ++i)
-    if (wanted[i]) (FlatPricer::takes(rows[i], effort) ? flat_ : others_).push_back(&rows[i]);
-  for (const Row*& row : others_) tasks_.push_back({Route::kLadder, {&row, 1}});
-  add_flat();
+    if (wanted[i]) (side_by_side(choose_route(rows[i], effort)) ? side_by_side_ : alone_).push_back(&rows[i]);
+  for (const Row*& row : alone_) tasks_.push_back({{&row, 1}});
+  add_side_by_side();
   return tasks_;
 }
 
@@ -59,16 +72,16 @@ std::span<const Task> TaskPlanner::for_strikes(std::span<const Row> rows, std::s
                                                const Effort& effort) {
   clear();
   groups_.build(rows, wanted, {Sharing::kExpiry, effort.tol, effort.share_solves ? tuned::kQuotesInTask : 1});
-  for (std::size_t index = 0; index < groups_.size(); ++index) tasks_.push_back({Route::kLadder, groups_[index]});
+  for (std::size_t index = 0; index < groups_.size(); ++index) tasks_.push_back({groups_[index]});
   return tasks_;
 }
 
 // The tasks shrink toward the end, so that the threads finish together.
-void TaskPlanner::add_flat() {
-  for (std::span<const Row*> rest = flat_; !rest.empty();) {
+void TaskPlanner::add_side_by_side() {
+  for (std::span<const Row*> rest = side_by_side_; !rest.empty();) {
     const std::size_t count =
-        std::min(std::clamp(rest.size() / tuned::kTasksAhead, tuned::kLeastRows, FlatPricer::kMostRows), rest.size());
-    tasks_.push_back({Route::kSideBySide, rest.first(count)});
+        std::min(std::clamp(rest.size() / tuned::kTasksAhead, tuned::kLeastRows, kMostSideBySide), rest.size());
+    tasks_.push_back({rest.first(count)});
     rest = rest.subspan(count);
   }
 }

@@ -5,19 +5,13 @@
 #include <vector>
 
 #include "batch/groups.hpp"
-#include "solvers/problem.hpp"
+#include "batch/route.hpp"
 
 namespace gitamer::detail {
 
-enum class Route {
-  kLadder,        // rows that share a boundary
-  kSideBySide,    // flat rows, each in a lane of its own
-  kEuropeanGrid,  // rows that share a density
-};
-
 struct Task {
-  Route route;
   std::span<const Row*> rows;
+  Company company{};
 };
 
 // Holds scratch memory, which the tasks point into.
@@ -32,10 +26,11 @@ class TaskPlanner {
 
  private:
   void clear();
-  void add_flat();
+  bool find_grids(std::span<const Row> rows, const Effort& effort);
+  void add_side_by_side();
 
   Groups groups_, grids_;
-  std::vector<const Row*> flat_, others_;
+  std::vector<const Row*> side_by_side_, alone_;
   std::vector<Task> tasks_;
 };
 

@@ -124,6 +124,7 @@ bool Collocation::solve(SegmentValue& value, std::span<const double> allowed, do
   for (int i = 0; i < probe.count; ++i) deviation[i] = std::sqrt(probe.age[i] - panel.begin);
 
   for (int step = 0; step < tuned::kMaxSteps; ++step) {
+    ++steps;
     bool strayed = step == 0;
     for (int i = 0; i < size_ && !strayed; ++i)
       strayed = std::abs(probe.depth[i] - prepared_at[i]) > tuned::kStrayed * deviation[i];

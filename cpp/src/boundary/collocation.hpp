@@ -19,6 +19,8 @@ class Collocation {
   // Sets the panel's polynomials and summaries from the probes.
   static void record(const SegmentValue& value, const Probe& probe, TimePanel& panel);
 
+  int steps = 0;  // a running count, for diagnostics
+
  private:
   static constexpr int kStride = kMaxProbes + kMaxLanes;
 

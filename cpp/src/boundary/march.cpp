@@ -31,6 +31,7 @@ MarchOutcome BoundaryMarch::run(SegmentValue& value, const MarchSetup& setup, So
   const double margin = 2 * std::sqrt(solved.segment->totals.variance) + std::min(width / 4, 1.0);
   front_ = {nullptr, setup.window, omega, setup.window->deepest(omega), margin, 0, {}, false};
   neglected_ = 0;
+  collocation_.steps = 0;
   rough_ = noisy_shifts_ = false;
   for (const SpotPanel& panel : solved.terminal.panels()) {
     const auto [near, far] = std::minmax({omega * panel.low, omega * panel.high});

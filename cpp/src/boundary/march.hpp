@@ -36,6 +36,7 @@ class BoundaryMarch {
   // The region is only where the firm cannot pay the next cash dividend.
   bool below_cash() const { return tracker_.below_cash(); }
   bool noisy_shifts() const { return noisy_shifts_; }
+  int iterations() const { return collocation_.steps; }
 
  private:
   // What the next try must keep to.

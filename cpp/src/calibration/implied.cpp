@@ -47,7 +47,7 @@ struct Worker {
       rows.push_back(&quoted.row);
     }
     results.resize(rows.size());
-    pricer.price_each(rows, effort, {}, results);
+    pricer.price(rows, effort, {}, results);
     for (std::size_t i = 0; i < rows.size(); ++i) {
       americans[i]->found.european = std::min(results[i].price, americans[i]->quote);
       americans[i]->found.status = results[i].status;
@@ -65,13 +65,13 @@ void implied_batch(Unknown unknown, const Batch& batch, const std::function<doub
     batch.read(first, rows);
     for (Row& row : rows) set_aside(unknown, row);
   };
-  const auto reject = [&](std::size_t row, Status status) { write(row, {.status = status}); };
+  const auto reject = [&](std::size_t row, const Fault& fault) { write(row, {.status = fault.status}); };
   const Scratch<TaskPlanner> planner;
   for_each_block({batch.size, read, batch.poll}, settings, reject, [&](const Block& block) {
     for (std::size_t i = 0; i < block.rows.size(); ++i) {
       const Status status = block.sound[i] ? refusal(unknown, block.rows[i], quote(block.first + i)) : Status::kOk;
       if (status == Status::kOk) continue;
-      reject(block.first + i, status);
+      reject(block.first + i, {status});
       block.sound[i] = false;
     }
     const auto tasks = unknown == Unknown::kVol ? planner->for_vols(block.rows, block.sound, effort)

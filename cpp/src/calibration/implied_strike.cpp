@@ -51,24 +51,25 @@ void StrikeInverter::run(std::span<Quoted> quotes, const Effort& effort, Pricer&
     if (quoted.quote > effort.tol * quoted.row.spot)
       lowest = std::min(lowest, quoted.quote), highest = std::max(highest, quoted.quote);
   shared_ = Shared::kNothing;
-  if (quotes.size() >= tuned::kWorthSharing && highest > 0) share(quotes[0].row, lowest, highest, effort);
+  if (quotes.size() >= tuned::kWorthSharing && highest > 0) share(quotes[0].row, lowest, highest, effort, pricer);
   for (Quoted& quoted : quotes) quoted.found = find(quoted.row, quoted.quote, effort, pricer);
 }
 
 // With no cash dividend the price over the strike depends on S / K alone. A European needs only the density.
-void StrikeInverter::share(const Row& row, double lowest, double highest, const Effort& effort) {
+void StrikeInverter::share(const Row& row, double lowest, double highest, const Effort& effort, Pricer& pricer) {
   const bool american = row.option.style == Style::kAmerican;
-  if (!row.market.pays_cash_by(row.option.maturity)) {
+  const Route route = choose_route(row, effort, {Company::kAny, Company::kAny});
+  if (route == Route::kAdaptive && !row.market.pays_cash_by(row.option.maturity)) {
     const BlackProxy proxy(row, clock_);
     const auto [low, high] = std::minmax(
         {row.omega() * first_guess(row, proxy, lowest).x, row.omega() * first_guess(row, proxy, highest).x});
     constexpr double kHighestShared = 5;  // ln(S / K): a call's rounding is then far below any tolerance
     const double top = std::min(high + tuned::kSharedMargin, kHighestShared);
-    engine_.solve({row.market, row.omega(), american, row.spot, row.option.maturity,
-                   std::exp(std::min(low - tuned::kSharedMargin, top)), std::exp(top)},
-                  effort, false, solved_);
-    if (solved_.met) shared_ = Shared::kSolve;
-  } else if (!american) {
+    const Problem problem{row.market,   row.omega(),         american,
+                          row.spot,     row.option.maturity, std::exp(std::min(low - tuned::kSharedMargin, top)),
+                          std::exp(top)};
+    if (met(pricer.adaptive().solve(problem, effort, {}, values_, &solved_))) shared_ = Shared::kSolve;
+  } else if (route == Route::kForward) {
     march_.start(*effort.kernels, row.market, row.spot);
     march_.advance(row.option.maturity);
     if (march_.exact() && march_.diffused()) shared_ = Shared::kDensity;

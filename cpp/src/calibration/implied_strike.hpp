@@ -20,13 +20,12 @@ class StrikeInverter {
   enum class Shared { kNothing, kSolve, kDensity };
 
   // Prepares what the rows can share, for quotes from `lowest` to `highest`.
-  void share(const Row& row, double lowest, double highest, const Effort& effort);
+  void share(const Row& row, double lowest, double highest, const Effort& effort, Pricer& pricer);
   Implied find(Row& row, double quote, const Effort& effort, Pricer& pricer);
   Result price(const Row& row, const Effort& effort, Pricer& pricer);
 
   Clock clock_;
   Shared shared_ = Shared::kNothing;
-  Engine engine_;
   Solved solved_;
   TodayValue today_;
   std::vector<SpotValue> values_;

@@ -120,7 +120,7 @@ void VolInverter::step(bool rough) {
   Effort effort = *effort_;
   if (rough) effort.tol = tuned::kRoughTolerance;
   results_.resize(rows_.size());
-  pricer_->price_each(rows_, effort, {}, results_);
+  pricer_->price(rows_, effort, {}, results_);
   for (std::size_t i = 0; i < stepping_.size(); ++i)
     if (Search& search = *stepping_[i]; search.black())
       black_.ask(search.moneyness, search.proxy.time_share(rows_[i]->option.strike, results_[i].price), search.target,

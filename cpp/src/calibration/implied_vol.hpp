@@ -15,7 +15,7 @@ namespace gitamer::detail {
 // Holds a thread's scratch memory.
 class VolInverter {
  public:
-  // Takes up to FlatPricer::kMostRows quotes. A flat vol is 1.
+  // Takes up to kMostSideBySide quotes. A flat vol is 1.
   void run(std::span<Quoted> quotes, const Effort& effort, Pricer& pricer);
 
  private:

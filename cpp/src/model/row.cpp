@@ -18,37 +18,38 @@ bool Market::pays_cash_by(double maturity) const {
 }
 
 void Fault::raise(std::size_t row) const {
-  if (status == Status::kBeyondLimits) throw LimitError(complaint(field, rule + text_of(limit), value, row));
-  throw InputError(complaint(field, rule, value, row));
+  const std::string message = std::string(rule) + ", got " + text_of(value) + " in row " + std::to_string(row);
+  if (status == Status::kBeyondLimits) throw LimitError(message);
+  throw InputError(message);
 }
 
 Fault check(const Row& row) {
-  const auto invalid = [](const char* field, const char* rule, double value) {
-    return Fault{Status::kInvalidInput, field, rule, value};
-  };
-  const auto beyond = [](const char* field, double value, double limit) {
-    return Fault{Status::kBeyondLimits, field, "at most ", value, limit};
-  };
+  const auto invalid = [](const char* rule, double value) { return Fault{Status::kInvalidInput, rule, value}; };
+  const auto beyond = [](const char* rule, double value) { return Fault{Status::kBeyondLimits, rule, value}; };
   const Option& option = row.option;
-  if (option.kind > Kind::kCall) return invalid("kind", "put or call", static_cast<int>(option.kind));
-  if (option.style > Style::kEuropean) return invalid("style", "american or european", static_cast<int>(option.style));
-  for (const auto& [field, value] :
-       {std::pair{"spot", row.spot}, {"strike", option.strike}, {"maturity", option.maturity}})
-    if (!(value >= 0 && value < kInfinity)) return invalid(field, "finite and not negative", value);
-  for (const auto& [field, term] : {std::pair{"rate", &row.market.rate}, {"dividend_yield", &row.market.yield}})
-    if (!std::isfinite(term->level)) return invalid(field, "finite", term->level);
-  const Range vol = row.market.vol.range(option.maturity);
-  const double rounding = row.market.vol.shape ? 4 * kEpsilon * vol.high : 0;  // a line down to zero can overshoot it
-  if (!(vol.low >= -rounding && vol.low < kInfinity)) return invalid("vol", "finite and not negative", vol.low);
+  const Market& market = row.market;
+  if (option.kind > Kind::kCall) return invalid("kind must be put or call", static_cast<int>(option.kind));
+  if (option.style > Style::kEuropean)
+    return invalid("style must be american or european", static_cast<int>(option.style));
+  for (const auto& [rule, value] : {std::pair{"spot must be finite and not negative", row.spot},
+                                    {"strike must be finite and not negative", option.strike},
+                                    {"maturity must be finite and not negative", option.maturity}})
+    if (!(value >= 0 && value < kInfinity)) return invalid(rule, value);
+  if (!std::isfinite(market.rate.level)) return invalid("rate must be finite", market.rate.level);
+  if (!std::isfinite(market.yield.level)) return invalid("dividend_yield must be finite", market.yield.level);
+  const Range vol = market.vol.range(option.maturity);
+  const double rounding = market.vol.shape ? 4 * kEpsilon * vol.high : 0;  // a line down to zero can overshoot it
+  if (!(vol.low >= -rounding && vol.low < kInfinity)) return invalid("vol must be finite and not negative", vol.low);
 
-  if (option.maturity > kMaxMaturity) return beyond("maturity", option.maturity, kMaxMaturity);
+  static_assert(kMaxMaturity == 100 && kMaxVariance == 400 && kMaxAccrual == 50, "the rules below state them");
+  if (option.maturity > kMaxMaturity) return beyond("maturity must be at most 100", option.maturity);
   if (const double variance = square(vol.high) * option.maturity; !(variance <= kMaxVariance))
-    return beyond("total variance (vol squared times maturity)", variance, kMaxVariance);
-  for (const auto& [field, term] :
-       {std::pair{"|rate| times maturity", &row.market.rate}, {"|dividend_yield| times maturity", &row.market.yield}}) {
+    return beyond("total variance (vol squared times maturity) must be at most 400", variance);
+  for (const auto& [rule, term] : {std::pair{"|rate| times maturity must be at most 50", &market.rate},
+                                   {"|dividend_yield| times maturity must be at most 50", &market.yield}}) {
     const Range range = term->range(option.maturity);
     if (const double accrual = std::max(-range.low, range.high) * option.maturity; !(accrual <= kMaxAccrual))
-      return beyond(field, accrual, kMaxAccrual);
+      return beyond(rule, accrual);
   }
   return {};
 }

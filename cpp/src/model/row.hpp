@@ -17,6 +17,7 @@ struct Market {
   static Market of(const Model& model) {
     return {Term::of(model.rate), Term::of(model.dividend_yield), Term::of(model.vol), model.dividends.ex_dates()};
   }
+  bool pays_by(double maturity) const { return !dividends.empty() && dividends.front().time <= maturity; }
   bool pays_cash_by(double maturity) const;
 };
 
@@ -32,10 +33,8 @@ struct Row {
 // The first thing wrong with a row, if any.
 struct Fault {
   Status status = Status::kOk;
-  const char* field = "";
-  const char* rule = "";
+  const char* rule = "";  // names the field
   double value = 0;
-  double limit = 0;  // follows the rule if the status is kBeyondLimits
 
   explicit operator bool() const { return status != Status::kOk; }
   [[noreturn]] void raise(std::size_t row) const;

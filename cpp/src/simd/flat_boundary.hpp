@@ -25,14 +25,17 @@ class FlatBoundary {
   Vec edge[kMaxNodes];            // ln S at each node
   Vec shift[kShifts][kMaxNodes];  // its derivatives
   Vec::batch_bool_type solved;
+  Vec steps;
 
-  // `premium ratio` is what the edge can earn, over the error allowed.
+  // `premium_ratio` is what the edge can earn, over the error allowed.
   void solve(const FlatScheme& scheme, const FlatMarket& market, Vec premium_ratio, bool greeks) {
     nodes_ = scheme.basis->count;
     accrue(scheme, market);
     guess(market);
     solved = Vec::batch_bool_type(false);
+    steps = 0.0;
     for (int step = 0; step < tuning::flat_boundary::kMaxSteps && !xsimd::all(solved); ++step) {
+      steps += where(solved, 0.0, 1.0);
       linearize<false>(scheme, market);
       eliminate(1);
       Vec longest(0.0), residual(0.0);

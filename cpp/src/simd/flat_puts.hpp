@@ -33,6 +33,7 @@ struct FlatPuts {
   double chance[kRoom];     // a bound on that of getting there
 
   double premium_ratio[kRoom];            // carry x chance / the error allowed
+  double steps[kRoom];                    // of Newton's method
   double edge[kRoom];                     // ln S of today's boundary
   double tail[kRoom];                     // its last Legendre terms, in deviations; infinite if it was not solved
   double value[kRoom], european[kRoom];   // as though the spot were held

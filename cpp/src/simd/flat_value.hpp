@@ -109,6 +109,7 @@ void value_flat_to(const FlatScheme* scheme, FlatPuts& puts) {
       curves[0].fit(basis, boundary.edge);
       for (int t = 0; Greeks && t < kShifts; ++t) curves[1 + t].fit(basis, boundary.shift[t]);
       const Vec edge = boundary.edge[basis.count - 1];
+      store(puts.steps + i, boundary.steps);
       store(puts.edge + i, edge);
       store(puts.tail + i, where(boundary.solved, legendre_tail(basis, boundary.edge) * market.inverse, kInfinity));
       const Vec width = xsimd::max(tuning::flat_value::kWidthShare * (x - edge) * market.inverse,

@@ -18,6 +18,8 @@ struct Problem {
   double lowest_spot, highest_spot;  // in strikes
 };
 
+inline constexpr std::size_t kMostSideBySide = 512;  // rows in one call: enough to fill the lanes of every order
+
 // Errors allowed in delta and, relative to its size, in gamma, as multiples of the tolerance.
 inline constexpr double kDeltaError = 100, kGammaError = 1e3;
 
@@ -46,14 +48,5 @@ struct Effort {
 
 // Tighter than this, the residuals are rounding.
 inline constexpr double kTightestWorkingTolerance = 1e-11;
-
-// Calls `attempt` until it succeeds, at tolerances that each lay the panels out differently.
-template <class Attempt>
-bool with_retries(const Effort& effort, Attempt attempt) {
-  for (const double factor : {1.0, 7.0, 50.0})
-    if ((factor == 1 || effort.tol / factor >= kTightestWorkingTolerance) && attempt(effort.tightened(factor)))
-      return true;
-  return false;
-}
 
 }  // namespace gitamer::detail

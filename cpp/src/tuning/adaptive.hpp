@@ -8,7 +8,7 @@
 
 namespace gitamer::detail::tuning {
 
-// How the tolerance is shared out. solvers/adaptive/engine.cpp
+// How the tolerance is shared out. solvers/budget.cpp, solvers/adaptive/engine.cpp
 namespace solve {
 // -- Larger is faster, and less accurate.
 // Looser solves are no faster to speak of, and their noise upsets the boundary.
@@ -43,12 +43,14 @@ inline constexpr double kLeastRateForGreeks = 0.01;
 inline constexpr double kMostRaised = 30;
 }  // namespace greeks
 
-// Second solves: of doubtful Greeks, and for the error estimate. batch/pricer.cpp
+// Second solves: of doubtful Greeks, and for the error estimate. solvers/adaptive/solver.cpp, batch/pricer.cpp
 namespace check {
 // -- Larger is faster, and less accurate.
 // In tangents_agree.
 inline constexpr double kTimesTolerance = 1e3, kLeast = 1e-3;  // relative: noise is far larger, and never repeats
 // -- Larger is more accurate, and slower.
+// Of each try's tolerance. Each lays the panels out differently.
+inline constexpr double kTighter[] = {1, 7, 50};
 // In add_error.
 inline constexpr double kFiner = 100, kSafety = 1.5;
 inline constexpr double kOwnError = 0.1;  // share of its tolerance that the finer solve rarely exceeds

@@ -27,7 +27,7 @@ inline constexpr std::uint32_t kQuotesInTask = 64;  // that share a solve; few e
 inline constexpr std::size_t kLeastRows = 128, kTasksAhead = 6;  // fewer rows would leave many lanes idle
 }  // namespace tasks
 
-// When Europeans share a density. solvers/forward/european_grid.cpp
+// When Europeans share a density. batch/route.cpp, batch/tasks.cpp
 namespace grid {
 // -- Fastest near these values; either way costs steps or retries.
 inline constexpr std::size_t kLeastGrid = 12;  // rows: a march costs about as much as this many backward solves

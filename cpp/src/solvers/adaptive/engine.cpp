@@ -3,27 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solvers/budget.hpp"
 #include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
 namespace {
 
 namespace tuned = tuning::solve;
-
-// An error e in the value moves delta by e over the deviation, which may be tiny.
-double working_tolerance(const Effort& effort, double variance) {
-  const double tol = std::min(effort.tol, tuned::kLoosestWorkingTolerance);
-  return effort.greeks
-             ? std::min(std::max(tol * std::sqrt(variance) / tuned::kAmpleDeviation, kTightestTolerance / 10), tol)
-             : tol;
-}
-
-// The most that discounting at a negative rate or yield can magnify an error.
-double magnification(const Problem& problem) {
-  const double lowest =
-      std::min(problem.market.rate.range(problem.maturity).low, problem.market.yield.range(problem.maturity).low);
-  return lowest < 0 ? std::exp(-lowest * problem.maturity) : 1;
-}
 
 // A put on a spot absorbed at zero is worth its strike at the best time.
 void discount_absorbed_put(const Segment& segment, std::span<const Piece> pieces, bool american, Line& value) {
@@ -45,26 +31,13 @@ void discount_absorbed_put(const Segment& segment, std::span<const Piece> pieces
 void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segments, Solved& solved) {
   solved.problem = problem;
   solved.effort = effort;
-  solved.met = true;
+  solved.miss = "";
   solved.failed = solved.doubtful_tangents = false;
-  const double variance = square(problem.market.vol.range(problem.maturity).high) * problem.maturity;
-  const double tol = working_tolerance(effort, variance), cautious_tol = tol / magnification(problem);
-  // A put's value is bounded by the strike, but a call's moves with the spot.
-  const double exposure = problem.omega > 0 ? std::max(problem.highest_spot / effort.unit, 1.0) : 1;
-  const double least_variance = square(tuned::kDeterministicShare * cautious_tol);
-  solved.least_variance = least_variance / problem.maturity;
-  solved.timeline.build(problem.market,
-                        {effort.kernels,
-                         problem.maturity,
-                         problem.strike,
-                         problem.omega,
-                         problem.omega * std::log(problem.omega > 0 ? problem.highest_spot : problem.lowest_spot),
-                         problem.american,
-                         solved.least_variance,
-                         {tuned::kCurveFitShare * cautious_tol / exposure * (effort.greeks ? gamma_share(variance) : 1),
-                          effort.greeks ? tuned::kGreekTimeError * tol : kInfinity}});
-  solved.deterministic = problem.highest_spot == 0 || solved.timeline.variance() <= 2 * least_variance;
-  if (solved.deterministic) return;
+  solved.panels = solved.iterations = 0;
+  const Budget budget(problem.market, problem.maturity, effort);
+  const double tol = budget.tol, cautious_tol = budget.cautious_tol;
+  solved.least_variance = budget.least_variance / problem.maturity;
+  solved.timeline.build(problem.market, budget.timeline(problem, effort));
 
   const std::vector<Segment>& segments = solved.timeline.segments();
   const int count = static_cast<int>(segments.size());
@@ -100,8 +73,8 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
                                  &when_absorbed};
     if (index == count - 1)
       ex_date_.from_payoff(step, kinks_, current.terminal);
-    else
-      solved.met &= ex_date_.from_segment(step, value_, slot(index + 1), kinks_, current.terminal);
+    else if (!ex_date_.from_segment(step, value_, slot(index + 1), kinks_, current.terminal))
+      solved.miss = "the value at an ex-date could not be resolved, or fgt_order is too low for tol";
 
     current.segment = &segment;
     current.omega = problem.omega;
@@ -118,7 +91,10 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
                                               {pieces, &solved.windows[index], asymptote, monotone, convex,
                                                effort.greeks, effort.boundary_nodes, gamma_tol},
                                               current);
-      solved.met &= outcome == MarchOutcome::kSolved;
+      solved.panels += static_cast<int>(current.panels.size());
+      solved.iterations += march_.iterations();
+      if (outcome == MarchOutcome::kRough) solved.miss = "part of the exercise boundary could not be resolved to tol";
+      if (outcome == MarchOutcome::kFailed) solved.miss = "the exercise boundary was lost";
       solved.doubtful_tangents |= march_.noisy_shifts();
       solved.failed = outcome == MarchOutcome::kFailed;
       if (solved.failed) return;

@@ -20,10 +20,12 @@ struct Solved {
   double least_variance = 0;  // a year, added to the clock
   std::vector<TruncationWindow> windows;
   std::vector<SolvedSegment> segments;  // the first starts today; the rest are scratch unless all were kept
-  bool deterministic = false;           // the variance is too small to matter, and nothing was solved
-  bool met = true;                      // the tolerance
-  bool doubtful_tangents = false;       // vega and the rhos need a second opinion
-  bool failed = false;                  // there is no value at all
+  int panels = 0, iterations = 0;
+  const char* miss = "";           // why the tolerance was not met
+  bool doubtful_tangents = false;  // vega and the rhos need a second opinion
+  bool failed = false;             // there is no value at all
+
+  bool met() const { return *miss == '\0'; }
 };
 
 // Holds the scratch memory of a solve, so that the next one allocates nothing.

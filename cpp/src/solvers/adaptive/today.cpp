@@ -32,10 +32,6 @@ bool TodayValue::run(const Solved& solved, std::span<const double> spots, bool g
   x_.clear();
   held_.clear();
   for (int i = 0; i < count; ++i) {
-    if (solved.deterministic || spots[i] == 0) {
-      out[i] = value_along_path(solved.timeline, omega, problem.american, spots[i]);
-      continue;
-    }
     const SolvedSegment& first = solved.segments[0];
     logs_[i] = std::log(spots[i]);
     if (first.region.contains(omega * logs_[i])) {

@@ -5,14 +5,14 @@
 #include <vector>
 
 #include "solvers/adaptive/engine.hpp"
-#include "solvers/deterministic/path.hpp"
+#include "solvers/results.hpp"
 
 namespace gitamer::detail {
 
 class TodayValue {
  public:
-  // Spots are in strikes, and cheapest in order. Derivatives are set if `greeks`, which the solve must have had.
-  // False if the tolerance was missed.
+  // Spots are positive, in strikes, and cheapest in order. Derivatives are set if `greeks`, which the solve must have
+  // had. False if the tolerance was missed.
   bool run(const Solved& solved, std::span<const double> spots, bool greeks, std::vector<SpotValue>& out);
 
  private:

@@ -40,8 +40,6 @@ struct Path {
   }
 };
 
-}  // namespace
-
 SpotValue value_along_path(const Timeline& timeline, double omega, bool american, double spot) {
   constexpr int kSamples = 16;  // of the carry in a piece: twice the degree of its curves
   constexpr double kPrecision = 1e-10;
@@ -73,6 +71,27 @@ SpotValue value_along_path(const Timeline& timeline, double omega, bool american
   }
   consider(path);
   return best;
+}
+
+}  // namespace
+
+bool PathSolver::takes(const Row& row, const Effort& effort) {
+  constexpr double kSurelyMatters = 1e-10;  // a variance far above any budget's least
+  const double maturity = row.option.maturity;
+  const Range vol = row.market.vol.range(maturity);
+  if (row.spot == 0 || vol.high == 0) return true;
+  if (square(vol.low) * maturity > kSurelyMatters) return false;
+  Clock clock;
+  clock.set(row.market, 0, maturity, 0);
+  return clock.whole().variance <= Budget(row.market, maturity, effort).least_variance;
+}
+
+Diagnostics PathSolver::solve(const Problem& problem, const Effort& effort, std::span<const double> spots,
+                              std::vector<SpotValue>& out) {
+  timeline_.build(problem.market, Budget(problem.market, problem.maturity, effort).timeline(problem, effort));
+  out.clear();
+  for (const double spot : spots) out.push_back(value_along_path(timeline_, problem.omega, problem.american, spot));
+  return {.route = Route::kDeterministic};
 }
 
 }  // namespace gitamer::detail

@@ -3,18 +3,15 @@
 
 #include <span>
 
-#include "batch/groups.hpp"
-#include "gitamer/price.hpp"
-#include "simd/kernels.hpp"
-#include "tuning/batch.hpp"
+#include "solvers/results.hpp"
 
 namespace gitamer::detail {
 
-// Sorts those rows of `groups` that a march could price by the density that they share. False, with `grids` untouched,
-// if they are too few for any grid.
-bool find_grids(std::span<const Row> rows, Groups& groups, double tol, Groups& grids);
+bool grid_takes(const Row& row);
 
-// Prices rows of one market and spot, reordering them. False if the march cannot resolve them.
-bool price_grid(const Kernels& kernels, std::span<const Row*> rows, std::span<Result> results);
+// Prices the rows at `places`, which have one market and spot and rise in maturity. It leaves any that the march
+// cannot resolve.
+void price_grid(const Kernels& kernels, std::span<const Row* const> rows, std::span<const int> places,
+                std::span<Result> results);
 
 }  // namespace gitamer::detail

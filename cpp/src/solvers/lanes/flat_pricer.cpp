@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "batch/pricer.hpp"
 #include "tuning/flat.hpp"
 
 namespace gitamer::detail {
@@ -15,7 +14,7 @@ constexpr double kLeastRate = 1e-6;  // below it, the rhos lose digits to roundi
 
 bool is_call(const Row& row) { return row.option.kind == Kind::kCall; }
 
-// The first order, from a given one, whose usual error such premium ratio allow.
+// The first order, from a given one, whose usual error such a premium ratio allows.
 int order_for(double premium_ratio, int from) {
   while (from < kOrderCount && !(premium_ratio * kOrders[from].share * kOrders[from].usual_tail <= 1)) ++from;
   return from;
@@ -27,33 +26,37 @@ bool FlatPricer::takes(const Row& row, const Effort& effort) {
   const Market& market = row.market;
   const double maturity = row.option.maturity, strike = row.option.strike;
   if (market.rate.shape || market.yield.shape || market.vol.shape || effort.boundary_nodes) return false;
-  if (!market.dividends.empty() && market.dividends.front().time <= maturity) return false;
+  if (market.pays_by(maturity)) return false;
   const double variance = square(market.vol.level) * maturity;
   return variance >= tuned::kLeastVariance && variance <= tuned::kMostVariance &&
          std::max(std::abs(market.rate.level), std::abs(market.yield.level)) * maturity <= tuned::kMostAccrual &&
          row.spot / strike < tuned::kMostSpotRatio && strike / row.spot < tuned::kMostSpotRatio;
 }
 
-void FlatPricer::price(std::span<const Row* const> rows, const Effort& effort, bool greeks, std::span<Result> results) {
+void FlatPricer::price(std::span<const Row* const> rows, std::span<const int> places, const Effort& effort,
+                       std::span<Result> results) {
   rows_ = rows;
   results_ = results;
   effort_ = &effort;
-  greeks_ = greeks;
+  places_ = places;
+  greeks_ = effort.greeks;
+  europeans_.clear();
   for (auto& queue : queues_) queue.clear();
   screen();
-  for (int put = 0; put < all_.count; ++put) queues_[first_queue(put)].push_back(put);
-  run(kEuropean);
-  for (int order = 0; order < kOrderCount; ++order) run(order);
+  for (int put = 0; put < all_.count; ++put) enqueue(put, first_queue(put));
+  run(kEuropean, europeans_);
+  for (int order = 0; order < kOrderCount; ++order) run(order, queues_[order]);
+}
+
+void FlatPricer::enqueue(int put, int queue) {
+  if (queue != kDeclined) (queue == kEuropean ? europeans_ : queues_[queue]).push_back(put);
 }
 
 void FlatPricer::screen() {
-  all_.count = 0;
-  for (std::size_t place = 0; place < rows_.size(); ++place) {
-    const Row& row = *rows_[place];
-    served_[place] = false;
-    if (!takes(row, *effort_)) continue;
-    const int i = all_.count++;
-    place_[i] = static_cast<int>(place);
+  static_assert(kMostSideBySide <= FlatPuts::kRoom);
+  all_.count = static_cast<int>(places_.size());
+  for (int i = 0; i < all_.count; ++i) {
+    const Row& row = contract(i);
     const double maturity = row.option.maturity, rate = row.market.rate.level, yield = row.market.yield.level;
     const bool call = is_call(row);
     all_.rate[i] = (call ? yield : rate) * maturity;
@@ -77,17 +80,16 @@ double FlatPricer::premium_ratio(int put) const {
 int FlatPricer::first_queue(int put) const {
   const double rate = all_.rate[put], yield = all_.yield[put], deviation = all_.deviation[put];
   if (contract(put).option.style == Style::kEuropean || (rate <= 0 && yield >= rate)) return kEuropean;
-  if (rate <= 0) return kUnserved;  // the region may have two edges
+  if (rate <= 0) return kDeclined;  // the region may have two edges
   const double at_risk = premium_ratio(put);
   const double share =
       greeks_ ? std::min(square(deviation * std::min(all_.spot[put], 1.0)) / tuning::greeks::kAmpleVariance, 1.0) : 1;
   if (all_.x[put] < all_.perpetual[put] || at_risk < tuned::kEuropeanPremium * share) return kEuropean;
-  if (rate < kLeastRate || std::abs(rate - yield) / deviation + deviation / 2 > tuned::kMostDrift) return kUnserved;
+  if (rate < kLeastRate || std::abs(rate - yield) / deviation + deviation / 2 > tuned::kMostDrift) return kDeclined;
   return order_for(at_risk, 0);
 }
 
-void FlatPricer::run(int queue) {
-  const std::vector<int>& puts = queues_[queue];
+void FlatPricer::run(int queue, const std::vector<int>& puts) {
   if (puts.empty()) return;
   queued_.count = static_cast<int>(puts.size());
   for (int lane = 0; lane < padded(queued_.count); ++lane) {
@@ -100,14 +102,19 @@ void FlatPricer::run(int queue) {
 
   for (int lane = 0; lane < queued_.count; ++lane) {
     const int put = puts[lane];
+    Diagnostics& report = results_[places_[put]].diagnostics;
+    if (queue != kEuropean) report.iterations += static_cast<int>(queued_.steps[lane]);
     if (queue == kEuropean) {
       const bool pays = contract(put).option.style == Style::kAmerican && all_.rate[put] > 0;
       write(put, lane, pays && (all_.x[put] < all_.perpetual[put] || queued_.value[lane] < 1 - all_.spot[put]));
     } else if (const double over = excess(put, lane, kOrders[queue]); over <= 1) {
+      report.panels = 1;
       write(put, lane, all_.x[put] <= queued_.edge[lane]);
     } else {
       // An unusual tail shrinks about as fast as the usual one.
-      queues_[order_for(over / (kOrders[queue].share * kOrders[queue].usual_tail), queue + 1)].push_back(put);
+      const int next = order_for(over / (kOrders[queue].share * kOrders[queue].usual_tail), queue + 1);
+      report.retries += next != kDeclined;
+      enqueue(put, next);
     }
   }
 }
@@ -121,6 +128,7 @@ double FlatPricer::excess(int put, int lane, const CollocationOrder& order) cons
   const double in_price = queued_.premium_ratio[lane] * order.share * tail * (1 + square(deviation) / 2);
   if (!greeks_) return in_price;
 
+  // Nothing cancels in the Greeks of a spot beside the edge.
   if (!(distance > tuned::kLeastDistance)) return kInfinity;
   const double spot = all_.spot[put], tol = effort_->tol;
   const bool call = is_call(contract(put));
@@ -149,10 +157,10 @@ void FlatPricer::write(int put, int lane, bool exercised) {
       at_spot.tangent[kYieldRho] = unit * maturity * queued_.tangent[call ? kRho : kYieldRho][lane];
     }
   }
-  served_[place_[put]] = true;
-  Result& result = results_[place_[put]] = {};
-  report(at_spot, row.market, row.spot, strike, greeks_, result);
-  if (greeks_) report_european(american ? strike * (unit * european) : result.price, result);
+  Result& result = results_[places_[put]];
+  result.diagnostics.route = Route::kFlat;
+  write_value(at_spot, row.market, row.spot, strike, greeks_, result);
+  if (greeks_) write_european(american ? strike * (unit * european) : result.price, result);
 }
 
 }  // namespace gitamer::detail

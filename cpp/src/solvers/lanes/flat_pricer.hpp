@@ -6,34 +6,34 @@
 #include <span>
 #include <vector>
 
-#include "gitamer/price.hpp"
 #include "solvers/lanes/flat_orders.hpp"
 #include "solvers/problem.hpp"
+#include "solvers/results.hpp"
 
 namespace gitamer::detail {
 
 // Holds a thread's scratch memory.
 class FlatPricer {
  public:
-  static constexpr std::size_t kMostRows = FlatPuts::kRoom;
-
   FlatPricer() {}  // leaves the arrays unset: a small batch touches few of their pages
 
   // Whether a checked row is of this kind, and in the range that the orders are calibrated for.
   static bool takes(const Row& row, const Effort& effort);
 
-  // Takes up to kMostRows rows of any kind, and writes the results of those that it can serve.
-  void price(std::span<const Row* const> rows, const Effort& effort, bool greeks, std::span<Result> results);
-  bool served(std::size_t row) const { return served_[row]; }
+  // Is offered the rows at `places`, which it takes, up to kMostSideBySide. It names itself in the diagnostics of
+  // those that it serves.
+  void price(std::span<const Row* const> rows, std::span<const int> places, const Effort& effort,
+             std::span<Result> results);
 
  private:
-  static constexpr int kEuropean = kOrderCount + 1, kUnserved = kOrderCount;  // queues beside the orders'
+  static constexpr int kDeclined = kOrderCount, kEuropean = kOrderCount + 1;  // beside the orders
 
-  const Row& contract(int put) const { return *rows_[place_[put]]; }
+  const Row& contract(int put) const { return *rows_[places_[put]]; }
   void screen();
   double premium_ratio(int put) const;
   int first_queue(int put) const;
-  void run(int queue);
+  void enqueue(int put, int queue);
+  void run(int queue, const std::vector<int>& puts);
   double excess(int put, int lane, const CollocationOrder& order) const;
   void write(int put, int lane, bool exercised);
 
@@ -42,9 +42,8 @@ class FlatPricer {
   const Effort* effort_ = nullptr;
   bool greeks_ = false;
   FlatPuts all_, queued_;
-  int place_[kMostRows];  // of each of all_, among the rows
-  bool served_[kMostRows];
-  std::vector<int> queues_[kOrderCount + 2];
+  std::span<const int> places_;  // of each of all_, among the rows
+  std::vector<int> queues_[kOrderCount], europeans_;
 };
 
 }  // namespace gitamer::detail

@@ -1,0 +1,27 @@
+#include "batch/route.hpp"
+
+#include "solvers/deterministic/path.hpp"
+#include "solvers/forward/european_grid.hpp"
+#include "solvers/lanes/flat_pricer.hpp"
+#include "tuning/batch.hpp"
+
+namespace gitamer {
+
+const char* name(Route route) {
+  constexpr const char* kNames[] = {"none", "payoff", "forward", "flat", "deterministic", "adaptive"};
+  return kNames[static_cast<int>(route)];
+}
+
+Route detail::choose_route(const Row& row, const Effort& effort, Company company, Route declined) {
+  const Option& option = row.option;
+  if (option.maturity < kInstant || (option.strike == 0 && (option.kind == Kind::kPut || row.spot == 0)))
+    return Route::kPayoff;
+  if (declined < Route::kForward && company.on_density >= tuning::grid::kLeastGrid && grid_takes(row))
+    return Route::kForward;
+  if (declined < Route::kFlat && company.on_boundary < tuning::tasks::kLeastFlatLadder &&
+      FlatPricer::takes(row, effort))
+    return Route::kFlat;
+  return PathSolver::takes(row, effort) ? Route::kDeterministic : Route::kAdaptive;
+}
+
+}  // namespace gitamer

@@ -1,0 +1,48 @@
+#include "solvers/adaptive/solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "tuning/adaptive.hpp"
+
+namespace gitamer::detail {
+namespace {
+
+namespace tuned = tuning::check;
+
+bool tangents_agree(const SpotValue& one, const SpotValue& other, double tol) {
+  const double allowed = std::max(tuned::kTimesTolerance * tol, tuned::kLeast);
+  return std::ranges::equal(one.tangent, other.tangent, [&](double a, double b) {
+    return std::abs(a - b) <= allowed * std::max(std::abs(a), 1.0);
+  });
+}
+
+}  // namespace
+
+Diagnostics AdaptiveSolver::solve(const Problem& problem, const Effort& effort, std::span<const double> spots,
+                                  std::vector<SpotValue>& out, Solved* kept) {
+  Solved& solved = kept ? *kept : scratch_;
+  const auto agree = [&](const SpotValue& one, const SpotValue& other) {
+    return tangents_agree(one, other, effort.tol);
+  };
+  Diagnostics report{.route = Route::kAdaptive, .retries = -1};
+  doubted_.clear();
+  for (const double factor : tuned::kTighter) {
+    if (factor > 1 && effort.tol / factor < kTightestWorkingTolerance) break;
+    engine_.solve(problem, effort.tightened(factor), kept != nullptr, solved);
+    const bool valued = today_.run(solved, spots, effort.greeks, out);
+    ++report.retries;
+    report.panels = solved.panels;
+    report.iterations += solved.iterations;
+    report.reason = !solved.met() ? solved.miss
+                    : valued      ? ""
+                                  : "today's value is below the payoff, or fgt_order is too low for tol";
+    if (!met(report)) continue;
+    if (!solved.doubtful_tangents || std::ranges::equal(out, doubted_, agree)) break;
+    doubted_ = out;
+    report.reason = "no two solves agree on vega and the rhos";
+  }
+  return report;
+}
+
+}  // namespace gitamer::detail

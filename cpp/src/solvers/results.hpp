@@ -1,0 +1,26 @@
+// What a solver gives back, and that in the caller's units.
+#pragma once
+
+#include "gitamer/price.hpp"
+#include "model/row.hpp"
+#include "simd/kernels.hpp"
+
+namespace gitamer::detail {
+
+// Today's value at one spot, in strikes.
+struct SpotValue {
+  double value = 0, delta = 0, gamma = 0;
+  double tangent[kTangents] = {};
+  bool exercised = false;
+};
+
+inline bool met(const Diagnostics& report) { return *report.reason == '\0'; }
+
+// Sets the price and, if asked, the Greeks that a value in units of `strike` holds.
+void write_value(const SpotValue& at_spot, const Market& market, double spot, double strike, bool greeks,
+                 Result& result);
+void write_european(double european, Result& result);
+// A row keeps its first reason.
+void write_miss(const char* reason, Result& result);
+
+}  // namespace gitamer::detail
