@@ -28,7 +28,10 @@ Field: TypeAlias = tuple[Any, Any]  # what the user reads back, and the column
 def label_field(value: object, codes: dict[str, int]) -> Field:
     if isinstance(value, str):
         return value, _code(value, codes)
-    labels = np.array(value)
+    try:
+        labels = np.array(value)
+    except ValueError:
+        raise InputError(f"expected {' or '.join(map(repr, codes))}, or an array of them, got {value!r}") from None
     labels.flags.writeable = False
     if not labels.ndim:
         return labels.item(), _code(labels.item(), codes)

@@ -84,8 +84,8 @@ def decode(source: str, content: bytes, encoding: str | None) -> str:
         except UnicodeDecodeError:
             if marked:
                 raise
-            text, read_as = _mostly_utf8(content), "UTF-8, less the bytes that are not"
-            if text is None:
+            text, read_as = content.decode("utf-8", "replace"), "UTF-8, less the bytes that are not"
+            if not _mostly_whole(text):
                 text, read_as = content.decode("cp1252"), "Windows-1252"
             warnings.warn(f"{source} is not UTF-8 and was read as {read_as}; --encoding names another", stacklevel=2)
     except (UnicodeError, LookupError) as error:
@@ -93,10 +93,9 @@ def decode(source: str, content: bytes, encoding: str | None) -> str:
     return text.replace("\ufeff", "").rstrip("\x1a\0")
 
 
-def _mostly_utf8(content: bytes) -> str | None:
+def _mostly_whole(text: str) -> bool:
     """Text in a code page seldom holds more whole UTF-8 characters than broken ones."""
-    text = content.decode("utf-8", "replace")
-    return text if len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd") else None
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
 
 
 def is_workbook(content: bytes) -> bool:
