@@ -15,7 +15,15 @@ from gitamer._inputs.settings import Settings, instruction_sets
 from gitamer._pricing.density import Density, density
 from gitamer._pricing.gauss import gauss_transform
 from gitamer._pricing.price import price
-from gitamer._pricing.results import Deamericanized, ImpliedBorrow, ImpliedStrike, ImpliedVol, LocalVolValues, Result
+from gitamer._pricing.results import (
+    Deamericanized,
+    Diagnostics,
+    ImpliedBorrow,
+    ImpliedStrike,
+    ImpliedVol,
+    LocalVolValues,
+    Result,
+)
 from gitamer._pricing.solution import Solution, solve
 from gitamer._tables.frames import analyze_chain, price_book
 
@@ -25,6 +33,7 @@ __all__ = [
     "Curve",
     "Deamericanized",
     "Density",
+    "Diagnostics",
     "Dividends",
     "FileFormat",
     "ImpliedBorrow",

@@ -3,6 +3,8 @@ from typing import Any
 
 from gitamer._inputs.numbers import Floats
 
+MAX_VARIANCE: float
+
 class Curve:
     @staticmethod
     def piecewise(times: Sequence[float], values: Sequence[float], /) -> Curve: ...
@@ -30,6 +32,7 @@ def price(
     nan_on_error: bool,
     greeks: bool,
     error: bool,
+    diagnostics: bool,
     /,
 ) -> tuple[Any, ...]: ...
 def gauss_transform(

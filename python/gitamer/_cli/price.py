@@ -27,9 +27,13 @@ def run(flags: argparse.Namespace) -> int:
         )
         return table.report(book, flags.output)
     contract.refuse(flags, table.NEED_A_FILE, "needs a file to price")
-    result = gm.price(*contract.read(flags), tol=flags.tol, greeks=flags.greeks, estimate_error=flags.estimate_error)
+    extras = {name: getattr(flags, name) for name in ("greeks", "estimate_error", "diagnostics")}
+    result = gm.price(*contract.read(flags), tol=flags.tol, **extras)
     if flags.json:
-        fields = {name: value if math.isfinite(value) else None for name, value in result.to_dict().items()}
+        fields = {
+            name: value if isinstance(value, str) or math.isfinite(value) else None
+            for name, value in result.to_dict().items()
+        }
         print(json.dumps(fields | {"status": result.status.name}))
     else:
         print(result)

@@ -22,6 +22,7 @@ def _mapping(text: str) -> tuple[str, str]:
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--diagnostics", action="store_true", help="also the solver, its cost, and why a row is not OK")
     add = parser.add_argument_group("with a file").add_argument
     add(
         "-o",
@@ -75,7 +76,7 @@ def arguments(flags: argparse.Namespace) -> dict[str, Any]:
         "open",
         "close",
     )
-    names += ("timezone", "kind", "style", "expiry", "project_dividends", "roots")
+    names += ("timezone", "kind", "style", "expiry", "project_dividends", "roots", "diagnostics")
     return {name: getattr(flags, name) for name in names} | {"file_format": spelling, "progress": True}
 
 

@@ -4,7 +4,7 @@ from gitamer import _core
 from gitamer._inputs.contract import Model, OnError, Option, table
 from gitamer._inputs.numbers import as_count, as_float
 from gitamer._inputs.settings import Settings, native_settings
-from gitamer._pricing.results import Result
+from gitamer._pricing.results import Diagnostics, Result
 
 DEFAULT_TOL = 1e-6
 
@@ -19,6 +19,7 @@ def price(
     estimate_error: bool = False,
     errors: OnError = "raise",
     settings: Settings | None = None,
+    diagnostics: bool = False,
 ) -> Result:
     """Price options under a model. Their fields broadcast as in NumPy.
 
@@ -27,7 +28,9 @@ def price(
     greeks: also compute the Greeks, the European price and the early-exercise premium.
     estimate_error: also compute `error`, from a second and finer solve.
     errors: "raise" an InputError for a bad row, or give it "nan" and a status and price the rest.
+    diagnostics: also say, for each row, which solver priced it, at what cost, and why it is not OK.
     """
     shape, columns = table(option, model, errors)
     controls = native_settings(settings), as_float("tol", tol), as_count("threads", threads), errors == "nan"
-    return Result._of(_core.price(shape, columns, *controls, bool(greeks), bool(estimate_error)))
+    values = _core.price(shape, columns, *controls, bool(greeks), bool(estimate_error), bool(diagnostics))
+    return Result._of((*values[:-1], Diagnostics._from_native(values[-1], shape)) if diagnostics else values)

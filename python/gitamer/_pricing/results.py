@@ -21,7 +21,9 @@ class _Column:
         self.__doc__ = doc
 
     def __get__(self, record: "Record | None", owner: type) -> Numbers:
-        return self if record is None else record._values[self._position]
+        if record is None:
+            return self
+        return record._values[self._position] if self._position < len(record._values) else None
 
 
 class Record(Frozen):
@@ -81,7 +83,39 @@ class Record(Frozen):
 
 
 def _cell(name: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
     return Status(value).name if name == "status" else f"{value:.2g}" if name == "error" else f"{value + 0.0:.8g}"
+
+
+class Diagnostics(Frozen):
+    """How each row was priced. Rows that share a solve each report all of it.
+
+    route: the solver. panels: of the boundary in time. iterations: Newton steps. retries: solves set aside for a finer
+    one or another route. reason: why the status is not OK; else empty.
+    """
+
+    __slots__ = ("iterations", "panels", "reason", "retries", "route")
+    _fields = ("route", "panels", "iterations", "retries", "reason")
+    route: Any
+    panels: Any
+    iterations: Any
+    retries: Any
+    reason: Any
+
+    def __init__(self, route: Any, panels: Any, iterations: Any, retries: Any, reason: Any) -> None:
+        for name, column in zip(self._fields, (route, panels, iterations, retries, reason), strict=True):
+            if isinstance(column, np.ndarray):
+                column.flags.writeable = False
+            self._set(**{name: column})
+
+    @classmethod
+    def _from_native(cls, columns: tuple[Any, ...], shape: tuple[int, ...]) -> Self:
+        flat = (np.array(column[0], object)[column[1]] if isinstance(column, tuple) else column for column in columns)
+        return cls(*(column.reshape(shape) if shape else column.item() for column in flat))
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._arguments()
 
 
 class Result(Record):
@@ -99,6 +133,13 @@ class Result(Record):
     cash_rho = _Column(9, "Per 1.00 added to every cash dividend.")
     european = _Column(10, "The price with no early exercise.")
     premium = _Column(11, "price - european.")
+    diagnostics = _Column(12, "A Diagnostics.")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields that were computed, then the status, then those of any diagnostics."""
+        fields = super().to_dict()
+        diagnostics = fields.pop("diagnostics", None)
+        return fields | (diagnostics.to_dict() if diagnostics else {})
 
 
 class ImpliedVol(Record):

@@ -10,6 +10,7 @@ from gitamer._calibration.implied import implied_vol
 from gitamer._errors import InputError, Status
 from gitamer._extras import require_extra
 from gitamer._pricing.price import price
+from gitamer._pricing.results import Diagnostics
 from gitamer._tables import names
 from gitamer._tables.job import Job
 from gitamer._tables.market import contracts
@@ -17,9 +18,9 @@ from gitamer._tables.parity import disagreement
 
 _CHUNK = 4000  # rows between two steps of the progress bar: under a second
 _QUIET_FOR = 2.0  # seconds before the bar appears
-_GREEKS = ("delta", "gamma", "theta", "vega", "rho", "yield_rho", "cash_rho", "european", "premium")
 _IDENTIFIERS = ("id", "optionid", "contractid", "tradeid", "exchange", "account", "book")
 _STATUS_NAMES = np.array([status.name for status in Status], object)
+_NO_VOLATILITY = np.array([f"the quote has no implied volatility: {status.name}" for status in Status], object)
 _BOUNDS = {
     Status.BELOW_MINIMUM: "the quote is below {:.6g}, the model's price at zero volatility",
     Status.ABOVE_MAXIMUM: "the quote is above {:.6g}, the model's price at the highest volatility",
@@ -38,26 +39,36 @@ def chain(job: Job, table: pd.DataFrame, others: pd.DataFrame) -> Finished:
         mid, bid, ask = (
             implied_vol(option, model, rows[side].to_numpy(), **job.controls()) for side in ("mid", "bid", "ask")
         )
-        greeks = price(option, model._with(vol=mid.vol), greeks=True, **job.controls())
+        greeks = price(option, model._with(vol=mid.vol), greeks=True, diagnostics=job.diagnostics, **job.controls())
         vols = {"implied_vol": mid.vol, "implied_vol_bid": bid.vol, "implied_vol_ask": ask.vol}
         status = np.where(mid.status == Status.OK, greeks.status, mid.status)
-        return vols | {name: getattr(greeks, name) for name in _GREEKS} | {"status": status, "bound": mid.bound}
+        found = greeks.to_dict() | {"status": status, "bound": mid.bound}
+        if job.diagnostics:  # a quote with no volatility was never priced, and its status says why
+            unpriced = (mid.status != Status.OK) & (mid.status != Status.INVALID_INPUT)
+            found["reason"] = np.where(unpriced, _NO_VOLATILITY[mid.status], found["reason"])
+        return vols | {name: column for name, column in found.items() if name != "price"}
 
     results = _by_chunks(job, table, work)
-    advice, bound = disagreement(job, table, results), results.pop("bound")
+    advice, bound = disagreement(job, table, results), results["bound"]
     remarks = table["remark"].to_numpy(object, copy=True)
     for status, words in _BOUNDS.items():
         rows = ((results["status"] == status) & bound.notna()).to_numpy()
         said = zip(remarks[rows], bound[rows], strict=True)
         remarks[rows] = ["; ".join(filter(None, [remark, words.format(value)])) for remark, value in said]
     results = results.assign(**{name: table[name] for name in ("borrow", "forward") if name in table})
-    ours = _finish(table.assign(remark=remarks), ["bid", "ask", "mid"], results).assign(bound=bound)
+    ours = _finish(table.assign(remark=remarks), ["bid", "ask", "mid"], results)
     return Finished(others.loc[:, [names.plain(name) in _IDENTIFIERS for name in others.columns]], ours, advice)
 
 
 def book(job: Job, table: pd.DataFrame, others: pd.DataFrame, greeks: bool, estimate_error: bool) -> Finished:
     def work(rows: pd.DataFrame) -> dict[str, Any]:
-        result = price(*contracts(rows), greeks=greeks, estimate_error=estimate_error, **job.controls())
+        result = price(
+            *contracts(rows),
+            greeks=greeks,
+            estimate_error=estimate_error,
+            diagnostics=job.diagnostics,
+            **job.controls(),
+        )
         expired = (rows["maturity"] < 0) & (rows["note"] == "")
         return result.to_dict() | {"status": np.where(expired, Status.EXPIRED, result.status)}
 
@@ -77,6 +88,7 @@ def _by_chunks(job: Job, table: pd.DataFrame, work: Callable[[pd.DataFrame], dic
 
 def _finish(table: pd.DataFrame, inputs: list[str], results: pd.DataFrame) -> pd.DataFrame:
     status = results.pop("status").to_numpy()
+    last = {name: results.pop(name) for name in ("bound", *Diagnostics._fields) if name in results}
     notes = table["note"].to_numpy(object, copy=True)
     for row in np.flatnonzero(np.isin(status, [Status.INVALID_INPUT, Status.BEYOND_LIMITS]) & (notes == "")):
         notes[row] = _reason(table.iloc[[int(row)]], "vol" in inputs)
@@ -86,7 +98,11 @@ def _finish(table: pd.DataFrame, inputs: list[str], results: pd.DataFrame) -> pd
     ours = pd.concat([texts, table[["maturity", "strike", "spot", *inputs]].astype(float), results], axis=1)
     ours["status"] = pd.Series(_STATUS_NAMES[status], ours.index, "str")
     ours["note"] = pd.Series(np.where(notes == "", table["remark"].to_numpy(object), notes), ours.index, "str")
-    return ours
+    if "reason" in last:
+        unsolved = (notes != "") | (status == Status.EXPIRED)
+        reasons = np.where(unsolved, np.where(notes == "", "it has expired", notes), last["reason"])
+        last |= {"route": last["route"].astype("str"), "reason": pd.Series(reasons, ours.index, "str")}
+    return ours.assign(**last)
 
 
 def _reason(row: pd.DataFrame, has_vol: bool) -> str:

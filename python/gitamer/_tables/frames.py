@@ -26,6 +26,7 @@ def analyze_chain(
     expiry: Any = None,
     project_dividends: bool = False,
     roots: Any = None,
+    diagnostics: bool = False,
     **conventions: Any,
 ) -> Any:
     """One row for each quoted contract: implied volatilities, Greeks, the European price, the premium and a status.
@@ -38,6 +39,7 @@ def analyze_chain(
     kind, expiry: for the rows that lack them.
     project_dividends: continue each schedule, at its last amount and rhythm, to the last expiry.
     roots: a table of contract conventions, beside the built-in ones.
+    diagnostics: add the columns of a Diagnostics; in a chain, for the price at the mid's volatility.
     conventions: `open`, `close`, `day_count` and `timezone`, as in Valuation.
     """
     arguments = dict(locals())
@@ -66,6 +68,7 @@ def price_book(
     expiry: Any = None,
     project_dividends: bool = False,
     roots: Any = None,
+    diagnostics: bool = False,
     **conventions: Any,
 ) -> Any:
     """Prices for a table of contracts that have volatilities, on any underlyings. Arguments as in `analyze_chain`."""

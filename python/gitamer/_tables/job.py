@@ -39,6 +39,7 @@ class Job(NamedTuple):
     tol: float
     threads: int | None
     progress: bool
+    diagnostics: bool
 
     def has_dates(self) -> bool:
         """Whether the dividends or the rates need a valuation time."""
