@@ -92,3 +92,17 @@ def test_vega_survives_a_sample_on_the_boundary(instruction_set):
     option, model = one_row(draw("negative", 400, seed=77)[363])
     solution = gm.solve(option, model, settings=gm.Settings(instruction_set=instruction_set))
     assert solution.greeks().vega == pytest.approx(35.6667, rel=1e-4)  # the oracle's central difference
+
+
+@pytest.mark.parametrize("instruction_set", gm.instruction_sets())
+@pytest.mark.parametrize("family", ["negative", "hybrid", "listed", "limits"])
+def test_a_solution_and_a_price_agree(family, instruction_set):
+    settings = gm.Settings(instruction_set=instruction_set)
+    for case in draw(family, 30, seed=78):
+        option, model = one_row(case)
+        kept = gm.solve(option, model, settings=settings).greeks()
+        direct = gm.price(option, model, tol=1e-8, greeks=True, settings=settings)
+        assert (kept.status, direct.status) == (gm.Status.OK, gm.Status.OK), case["id"]
+        assert kept.price == pytest.approx(direct.price, abs=1e-6 * case["strike"]), case["id"]
+        for name in ("delta", "vega", "rho", "yield_rho", "cash_rho"):
+            assert getattr(kept, name) == pytest.approx(getattr(direct, name), rel=5e-3, abs=1e-2), (case["id"], name)
