@@ -1,0 +1,59 @@
+"""Fails if a C++ include or a Python import points the wrong way: to a later layer, or to a neighbour in its own."""
+
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+# Each folder may use itself and the layers before its own.
+CPP = [
+    "gitamer tuning",  # the public headers, and the tuned constants
+    "math",
+    "simd",
+    "model",
+    "gauss",
+    "boundary",
+    "solvers",
+    "solvers/adaptive solvers/deterministic solvers/forward solvers/lanes",
+    "batch",
+    "calibration",
+]
+PYTHON = [
+    "_core _errors _extras",
+    "_inputs",
+    "_pricing",
+    "_calibration",
+    "_tables plot _local_vol",
+    "__init__",
+    "_cli",
+    "__main__",
+]
+
+
+def allowed(layers: list[str], user: str, used: str) -> bool:
+    """A folder that is not listed may neither use nor be used."""
+    rank = {folder: index for index, layer in enumerate(layers) for folder in layer.split()}
+    return user in rank and used in rank and (user == used or rank[used] < rank[user])
+
+
+def faults(root: Path) -> Iterator[str]:
+    for base in (root / "cpp/src", root / "cpp/include"):
+        for path in sorted(base.rglob("*.[ch]pp")):
+            for used in re.findall(r'#include "(.*)"', path.read_text()):
+                if not allowed(CPP, path.parent.relative_to(base).as_posix(), used.rpartition("/")[0]):
+                    yield f"{path.relative_to(root)} includes {used}"
+    package = root / "python/gitamer"
+    for path in sorted(package.rglob("*.py")):
+        user = path.relative_to(package).parts[0].removesuffix(".py")
+        for parts in re.findall(
+            r"^\s*(?:from gitamer(?:\.| import )(\w+)|import gitamer)", path.read_text(), re.MULTILINE
+        ):
+            if not allowed(PYTHON, user, parts or "__init__"):
+                yield f"{path.relative_to(root)} imports gitamer.{parts}"
+
+
+if __name__ == "__main__":
+    found = list(faults(ROOT))
+    print("\n".join(found) or "the layers hold")
+    sys.exit(bool(found))
