@@ -12,6 +12,7 @@ import gitamer as gm
 
 Case = dict[str, Any]
 MINUTE = 1 / (365 * 24 * 60)
+PILLARS = [1 / 12, 1 / 6, 0.25, 1 / 3, 0.5, 1, 2, 3]
 
 
 def log_uniform(rng: random.Random, low: float, high: float) -> float:
@@ -70,6 +71,36 @@ def listed(rng: random.Random) -> Case:
     amount = log_uniform(rng, 0.08, 1.8)
     case = contract(rng, maturity, log_uniform(rng, 0.12, 0.8), rng.uniform(0.01, 0.06), borrow)
     return case | {"cash": [[time, amount] for time in dates(rng, maturity, 91 / 365)]}
+
+
+def curves(rng: random.Random) -> Case:
+    """As a desk has it, less the dividends: a rate curve, and a borrow that is often negative or a curve."""
+    maturity, short, long = round(log_uniform(rng, 3, 900)) / 365, rng.uniform(0.005, 0.06), rng.uniform(0.005, 0.06)
+    rates = [max(long + (short - long) * math.exp(-time / 2) + rng.gauss(0, 0.0015), 0) for time in PILLARS]
+    borrow: Any = rng.choice([0, *[rng.uniform(-0.008, 0.008)] * 8, log_uniform(rng, 0.005, 0.2)])
+    if rng.random() < 0.3:
+        borrow = {"times": [1 / 12, 0.25, 0.5, 1, 2], "values": [borrow + rng.gauss(0, 0.0015) for _ in range(5)]}
+    case = contract(rng, maturity, log_uniform(rng, 0.1, 0.9), 0, 0)
+    return case | {"rate": {"times": PILLARS, "values": rates}, "dividend_yield": borrow}
+
+
+def market(rng: random.Random) -> Case:
+    """With quarterly cash dividends that go ex at the open, the last perhaps on the day of expiry."""
+    case, amount = curves(rng), log_uniform(rng, 0.04, 1.6)
+    days = round(365 * case["maturity"])
+    return case | {
+        "cash": [[(day - 6.5 / 24) / 365, amount] for day in range(rng.randint(1, min(days, 91)), days + 1, 91)]
+    }
+
+
+def clock(rng: random.Random) -> Case:
+    """With quiet weekends, and a loud day each quarter, for up to a year."""
+    case, weekday, earnings = rng.choice([curves, market])(rng), rng.randrange(7), rng.randrange(91)
+    days = range(min(round(365 * case["maturity"]), 365))
+    scales = [0.35 if (day + weekday) % 7 > 4 else 2.9 if day % 91 == earnings else 1 for day in days]
+    ends = [day for day in days if day == days[-1] or scales[day + 1] != scales[day]]
+    vol = {"times": [(day + 1) / 365 for day in ends], "values": [case["vol"] * scales[day] for day in ends]}
+    return case | {"maturity": len(days) / 365, "vol": vol}
 
 
 def hybrid(rng: random.Random) -> Case:
@@ -190,7 +221,21 @@ def limits(rng: random.Random) -> Case:
 
 FAMILIES: dict[str, Callable[[random.Random], Case]] = {
     family.__name__: family
-    for family in (vanilla, flat, listed, hybrid, beside, negative, stress, european, anything, limits)
+    for family in (
+        vanilla,
+        flat,
+        listed,
+        curves,
+        market,
+        clock,
+        hybrid,
+        beside,
+        negative,
+        stress,
+        european,
+        anything,
+        limits,
+    )
 }
 
 

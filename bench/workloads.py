@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 import gitamer as gm
 from draws import Case
 
-DATA = Path(__file__).parents[1] / "tests" / "data" / "cases.jsonl"
+DATA = Path(__file__).parents[1] / "tests" / "data"
 
 
 def timings(*works: Callable[[], object], seconds: float) -> NDArray[np.float64]:
@@ -32,7 +32,8 @@ def fastest(*works: Callable[[], object], seconds: float = 1.0) -> list[float]:
 
 
 def reference_set(name: str) -> list[Case]:
-    return [case for case in map(json.loads, DATA.read_text().splitlines()) if case["set"] == name]
+    lines = (line for file in ("cases.jsonl", "market.jsonl") for line in (DATA / file).read_text().splitlines())
+    return [case for case in map(json.loads, lines) if case["set"] == name]
 
 
 def alo_portfolio(copies: int = 1) -> list[Case]:
@@ -75,3 +76,16 @@ def chain_file(path: Path, rows: int) -> None:
             file.write(
                 f"{name},2026-01-15,450.25,{symbol},{expiry},{kind},{strike},{bid:.4f},{bid + 0.05:.4f},7,{row},0.2\n"
             )
+
+
+def widened(name: str) -> list[Case]:
+    """Each case of a reference set at 24 strikes within a deviation of its own, each with its own volatility."""
+    rng = np.random.default_rng(1)
+
+    def row(case: Case, place: float) -> Case:
+        vol, scale = case["vol"], rng.uniform(0.85, 1.15)
+        typical = float(np.median(vol["values"])) if isinstance(vol, dict) else vol
+        scaled = vol | {"values": [scale * x for x in vol["values"]]} if isinstance(vol, dict) else scale * vol
+        return case | {"strike": case["strike"] * np.exp(place * typical * np.sqrt(case["maturity"])), "vol": scaled}
+
+    return [row(case, place) for case in reference_set(name) for place in np.linspace(-1, 1, 24)]
