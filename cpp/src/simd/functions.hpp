@@ -30,11 +30,13 @@ GITAMER_INLINE Vec variance_between(Vec older, Vec younger) {
   return xsimd::max(older - younger, mul_add(xsimd::abs(older), kEpsilon, kLeastVariance));
 }
 
-// True in the first `count` lanes.
-GITAMER_INLINE Vec::batch_bool_type first_lanes(int count) {
+GITAMER_INLINE Vec lane_index() {
   constexpr double kIndex[kMaxLanes] = {0, 1, 2, 3, 4, 5, 6, 7};
-  return load(kIndex) < Vec(count);
+  return load(kIndex);
 }
+
+// True in the first `count` lanes.
+GITAMER_INLINE Vec::batch_bool_type first_lanes(int count) { return lane_index() < Vec(count); }
 
 template <int Size>
 GITAMER_INLINE Vec descending(const double (&coefficients)[Size], Vec x) {

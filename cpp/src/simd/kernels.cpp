@@ -5,6 +5,8 @@
 #include "simd/convolution.hpp"
 #include "simd/flat_value.hpp"
 #include "simd/gauss.hpp"
+#include "simd/lattice_grid.hpp"
+#include "simd/lattice_steps.hpp"
 #include "simd/premium.hpp"
 
 #define GITAMER_QUOTE(name) #name
@@ -31,6 +33,12 @@ const Kernels kKernels{
     .convolve = convolve,
     .screen_flat = screen_flat,
     .value_flat = value_flat,
+    .lattice_spots = lattice_spots,
+    .lattice_black = lattice_black,
+    .lattice_blur = lattice_blur,
+    .lattice_sample = lattice_sample,
+    .lattice_drop = lattice_drop,
+    .lattice_steps = lattice_steps,
     .black_deviation = black_deviation,
     .gauss_direct = gauss_direct,
     .gauss_moments = gauss_moments,

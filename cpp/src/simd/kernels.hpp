@@ -11,6 +11,7 @@
 
 #include "math/rules.hpp"
 #include "simd/flat_puts.hpp"
+#include "simd/lattice_data.hpp"
 
 namespace gitamer::detail {
 
@@ -161,6 +162,15 @@ struct Kernels {
   void (*screen_flat)(FlatPuts&);
   // Solves and values them, or takes them as Europeans if there is no scheme.
   void (*value_flat)(const FlatScheme*, bool greeks, FlatPuts&);
+
+  // See lattice_grid.hpp and lattice_steps.hpp.
+  void (*lattice_spots)(const Grid&, double* spots);
+  void (*lattice_black)(const Grid&, const double* spots, Claim payoff, double strike, double variance, double* values);
+  void (*lattice_blur)(const double* values, double variance, int radius, int stride, const Grid&, double* weights,
+                       double* out);
+  void (*lattice_sample)(const double* values, int count, const double* places, double* out);
+  void (*lattice_drop)(const LatticeDrop&, const double* values, const double* spots, double* places, double* out);
+  void (*lattice_steps)(LatticeSteps&, const double* spots, double* values, double* spare);
 
   // Improves guesses of Black's deviation, from |ln(F / K)| and the time value over the smaller of F and K.
   void (*black_deviation)(int count, const double* moneyness, const double* time_value, double* deviation);

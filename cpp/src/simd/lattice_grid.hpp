@@ -1,0 +1,110 @@
+// The lattice's values where nobody exercises: Black's formula, a Gaussian mean, and interpolation.
+#pragma once
+
+#include "simd/functions.hpp"
+
+namespace gitamer::detail::GITAMER_ISA {
+
+GITAMER_INLINE Vec place_of(const Grid& grid, int node) {
+  return mul_add(lane_index() + node, grid.spacing, grid.origin);
+}
+
+// A vector beyond each end of the window too.
+inline void lattice_spots(const Grid& grid, double* spots) {
+  const Vec ratio = exp_in_range(kLanes * grid.spacing);
+  Vec spot = exp_in_range(place_of(grid, grid.low - kLanes));
+  for (int i = grid.low - kLanes; i < grid.high + kLanes; i += kLanes, spot *= ratio) store(spots + i, spot);
+}
+
+// Black's put, which pays `payoff` below x = `strike`, a `variance` before its maturity.
+inline void lattice_black(const Grid& grid, const double* spots, Claim payoff, double strike, double variance,
+                          double* values) {
+  constexpr double kFar = 6.5;  // deviations, beyond which the time value is below 1e-11 of a deviation
+  const double deviation = __builtin_sqrt(variance), inverse = 1 / deviation;
+  const Vec share = -payoff.slope * exp_in_range(variance / 2);
+  for (int i = grid.low; i < grid.high; i += kLanes) {
+    const Vec d = (strike - place_of(grid, i)) * inverse, forward = share * load(spots + i);
+    if (xsimd::all(xsimd::abs(d) > Vec(kFar + deviation))) {
+      store(values + i, step(d, payoff.constant - forward));
+      continue;
+    }
+    const Vec density = payoff.constant * normal_density(d);  // the forward's too, at its own d
+    store(values + i, scaled_cdf(d, payoff.constant, density) - scaled_cdf(d - deviation, forward, density));
+  }
+}
+
+// out[i] = the Gaussian mean of the values within `radius` of node i * stride. `variance` is in squared nodes.
+inline void lattice_blur(const double* values, double variance, int radius, int stride, const Grid& grid,
+                         double* weights, double* out) {
+  const int taps = stride == 1 ? radius + 1 : 2 * radius + 1;
+  Vec total(0.0);
+  for (int j = 0; j < taps; j += kLanes) {
+    const Vec offset = lane_index() + (j + radius + 1 - taps);
+    const Vec weight = where(first_lanes(taps - j), decay(offset * offset * (-0.5 / variance)), 0.0);
+    store(weights + j, weight);
+    total += weight;
+  }
+  if (stride == 1) {
+    const Vec scale(1 / (2 * xsimd::reduce_add(total) - 1));
+    for (int i = grid.low; i < grid.high; i += kMaxLanes) {
+      Vec sums[kMaxLanes / kLanes];
+      for (int k = 0; k < kMaxLanes / kLanes; ++k) sums[k] = load(values + i + k * kLanes);
+      for (int j = 1; j <= radius; ++j)
+        for (int k = 0; k < kMaxLanes / kLanes; ++k)
+          sums[k] = mul_add(weights[j], load(values + i + k * kLanes - j) + load(values + i + k * kLanes + j), sums[k]);
+      for (int k = 0; k < kMaxLanes / kLanes; ++k) store(out + i + k * kLanes, scale * sums[k]);
+    }
+    return;
+  }
+  const double scale = 1 / xsimd::reduce_add(total);
+  const int last = (taps - 1) / kLanes * kLanes;
+  const auto in_last = first_lanes(taps - last);
+  for (int i = grid.low; i < grid.high; ++i) {
+    const double* first = values + i * stride - radius;
+    Vec sum = where(in_last, load(weights + last) * load(first + last), 0.0);
+    for (int j = 0; j < last; j += kLanes) sum = mul_add(load(weights + j), load(first + j), sum);
+    out[i] = scale * xsimd::reduce_add(sum);
+  }
+}
+
+// Lagrange's interpolation at places, in nodes, that have half a stencil of values on each side.
+GITAMER_INLINE Vec interpolated(const double* values, Vec place) {
+  // 1 / the product of j - k over the other nodes k.
+  constexpr double kScale[kStencil] = {-1.0 / 5040, 1.0 / 720, -1.0 / 240, 1.0 / 144,
+                                       -1.0 / 144,  1.0 / 240, -1.0 / 720, 1.0 / 5040};
+  const Vec first = xsimd::floor(place) - (kStencil / 2 - 1), offset = place - first;
+  double starts[kLanes];
+  store(starts, first);
+  Vec rows[kStencil];
+  for (int j = 0; j < kStencil; j += kLanes) {
+    for (int lane = 0; lane < kLanes; ++lane) rows[j + lane] = load(values + static_cast<long>(starts[lane]) + j);
+    xsimd::transpose(rows + j, rows + j + kLanes);
+  }
+  Vec sum = kScale[0] * rows[0], product = offset;
+  for (int j = 1; j < kStencil; ++j) {
+    sum = mul_add(sum, offset - j, kScale[j] * rows[j] * product);
+    product *= offset - j;
+  }
+  return sum;
+}
+
+inline void lattice_sample(const double* values, int count, const double* places, double* out) {
+  for (int i = 0; i < count; i += kLanes) store(out + i, interpolated(values, load(places + i)));
+}
+
+// `spots` are the earlier grid's. `places` receives where each of its nodes lands on the later one.
+inline void lattice_drop(const LatticeDrop& drop, const double* values, const double* spots, double* places,
+                         double* out) {
+  const double inverse = 1 / drop.later.spacing;
+  for (int i = drop.earlier.low; i < drop.earlier.high; i += kLanes) {
+    const Vec spot = load(spots + i), after = xsimd::max(mul_add(drop.kept, spot, -drop.cash), Vec(0.0));
+    const Vec inside = xsimd::clip(after, Vec(drop.lowest), Vec(drop.highest)), beyond = after - inside;
+    const Vec claims = mul_add(drop.gained.slope, after, mul_add(-drop.lost, spot, drop.gained.constant));
+    store(places + i, (xsimd::log(inside) - drop.later.origin) * inverse);
+    store(out + i, mul_add(where(beyond < Vec(0.0), drop.low_slope, drop.high_slope), beyond, claims));
+  }
+  for (int i = drop.earlier.low; i < drop.earlier.high; i += kLanes)
+    store(out + i, load(out + i) + interpolated(values, load(places + i)));
+}
+
+}  // namespace gitamer::detail::GITAMER_ISA

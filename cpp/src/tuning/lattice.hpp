@@ -1,0 +1,101 @@
+// The lattice: constants that were fitted or chosen by trial. Derived ones stay beside their formulas. After changing
+// one, measure misses by `python bench/sweep.py --family market`, then the other families, and speed by
+// `python bench/compare.py`.
+#pragma once
+
+namespace gitamer::detail::tuning {
+
+// The premium of one step. simd/lattice_steps.hpp, solvers/lattice/lattice.cpp
+namespace lattice_steps {
+// -- Fitted; either way is less accurate.
+// A travelling wave's scale: the lesser of two lines in the carry and the diffusion.
+inline constexpr double kSlowWave = 0.25;
+inline constexpr double kFastWave = 0.087;
+inline constexpr double kFastWaveBase = 1.25;
+inline constexpr double kCarryInset = 0.38;  // nodes into the exercise region, at which a step's carry is taken
+// The step from maturity earns this share of carry^2 / (time value + that share of the carry), and less in proportion
+// where the time value is below the last share of the carry.
+inline constexpr double kFirstPremium = 1.35;
+inline constexpr double kFirstWidth = 1.35;
+inline constexpr double kFirstOnset = 0.25;
+// -- Larger is more accurate, and slower.
+inline constexpr double kWidestPasting = 8;  // carries of time value, beyond which a node is clear of the boundary
+inline constexpr int kRippled = 4;           // steps after a call's kink
+// Later nodes to an earlier one, beyond which an edge is too sharp for cutoff weights.
+inline constexpr double kCoarsestCutoff = 4;
+}  // namespace lattice_steps
+
+// Steps and windows. solvers/lattice/plan.cpp
+namespace lattice_plan {
+// -- Larger is more accurate, and slower.
+inline constexpr double kTailSize = 0.015;  // times exp(-z^2 / 2): the error of a window z deviations wide
+inline constexpr double kBlurMargin = 0.6;  // deviations that a Gaussian mean takes beyond that
+// The steps that each source of error asks for; the formulas are in Outline.
+inline constexpr double kStepsForPremium = 0.3;
+inline constexpr double kStepsForStencil = 0.3;
+inline constexpr double kStepsForSampling = 2;
+inline constexpr double kStepsForCash = 0.05;
+inline constexpr double kMoreSteps = 14;   // where anybody exercises: the error's law needs some to set in
+inline constexpr double kLeastSteps = 12;  // to sample a value that a later period has not smoothed
+inline constexpr double kLeastIdleSteps = 4;
+inline constexpr double kCallFactor = 2;  // on a premium that follows a call's kink
+// A jump in the carry for each unit of variance counts as this much premium. A jump in the rate or the yield counts
+// this many times more, once it has the last size: it also moves the place where exercise starts to pay.
+inline constexpr double kJump = 12;
+inline constexpr double kRateJump = 5;
+inline constexpr double kLargeRateJump = 0.01;
+inline constexpr double kDeep = 2;  // deviations into the money, where the boundary's carry is taken
+// Steps' worth of variance that must have smoothed a value before a lattice samples it.
+inline constexpr double kSmoothForPut = 3;
+inline constexpr double kSmoothForCall = 12;
+inline constexpr double kClearOfCash = 1.2;  // deviations from the spot to twice a dividend, or it is declined
+// -- Larger is faster, and less accurate.
+inline constexpr double kNegligible = 0.3;  // share of the tolerance, for premiums that are left out
+inline constexpr double kSpacingRatio = 2;  // of one period's spacing to the next one's, across an edge
+// -- Larger declines fewer rows. The adaptive engine is the faster beyond this.
+inline constexpr double kMostWork = 2e6;     // nodes times steps
+inline constexpr double kWorkOfExDate = 40;  // steps
+inline constexpr int kMostLevels = 6;
+}  // namespace lattice_plan
+
+// The range in which the plans were calibrated. solvers/lattice/lattice_pricer.cpp
+namespace lattice_range {
+// -- Wider hands fewer rows to the adaptive engine, and lets misses in.
+inline constexpr double kTightest = 0.99e-6;  // tolerance
+inline constexpr double kLeastVariance = 1e-7;
+inline constexpr double kMostVariance = 1.5;
+inline constexpr double kLeastFirstShare = 2e-4;      // of the variance, before the first ex-date
+inline constexpr double kLeastFirstForGreeks = 5e-5;  // that variance itself: gamma magnifies errors by its inverse
+inline constexpr double kLeastVol = 0.06;             // root mean square
+inline constexpr double kMostVolRatio = 20;
+inline constexpr double kMostRate = 0.2;   // or yield, of either sign
+inline constexpr double kMostDrift = 1.2;  // deviations
+inline constexpr double kMostSpotRatio = 5;
+inline constexpr double kMostCash = 0.1;  // share of the spot, in one dividend
+// A looser tolerance is worked to as this one. Vega and the rhos need many steps to be good to 1e-3.
+inline constexpr double kLoosest = 1e-4;
+inline constexpr double kLoosestForGreeks = 1e-6;
+}  // namespace lattice_range
+
+// What a run shows. solvers/lattice/lattice_pricer.cpp, solvers/lattice/today.cpp
+namespace lattice_check {
+// -- Larger is more accurate, and slower.
+// Beside an edge, the errors in shares of a step's carry and of gamma's jump; and the edge's width in squared nodes.
+inline constexpr double kEdgeError = 0.08;
+inline constexpr double kGammaEdgeError = 0.12;
+inline constexpr double kEdgeWidth = 0.5;
+inline constexpr double kFitWithin = 3.5;  // nodes from the spot to an edge, within which differences straddle it
+// -- Larger is faster, and less accurate.
+// Shares of the error allowed, by which two fits may differ, and a fit and the coarser lattice's.
+inline constexpr double kFitAgreement = 0.5;
+inline constexpr double kLatticeAgreement = 1.5;
+// -- Fitted; either way is less accurate.
+inline constexpr double kFitFrom = 2;    // nodes from the edge
+inline constexpr double kOnEdge = 2e-3;  // nodes, within which a fit cannot tell the spot's side
+// -- Fastest near these values; either way costs steps or retries.
+inline constexpr int kMostRetries = 3;
+inline constexpr double kFinerInDoubt = 3;
+inline constexpr double kRefineMargin = 1.3;
+}  // namespace lattice_check
+
+}  // namespace gitamer::detail::tuning
