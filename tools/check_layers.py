@@ -15,7 +15,7 @@ CPP = [
     "gauss",
     "boundary",
     "solvers",
-    "solvers/adaptive solvers/deterministic solvers/forward solvers/lanes",
+    "solvers/adaptive solvers/deterministic solvers/forward solvers/lanes solvers/lattice",
     "batch",
     "calibration",
 ]

@@ -1,0 +1,207 @@
+#include "solvers/lattice/plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "tuning/lattice.hpp"
+
+namespace gitamer::detail {
+namespace {
+
+namespace tuned = tuning::lattice_plan;
+
+// What exercise can earn in a period, times the chance of getting there.
+struct Prospect {
+  double premium = 0;
+  double jumps = 0;         // likewise for the largest jump in the carry, which the smooth-pasting term does not follow
+  double near = kInfinity;  // the least depth at which exercise can pay
+  bool two_sided = false;   // the region may have a far edge that matters
+};
+
+// `depth` is omega ln S on the middle path, at the period's start.
+Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, double omega, double depth) {
+  // The most that is earned, and the least that is paid, in a year.
+  double earned = -kInfinity, paid = kInfinity, least_rate = kInfinity, jump = 0, leap = 0;
+  Totals before;
+  for (int k = period.first; k < period.last; ++k) {
+    const Totals stretch = schedule.ticks[k + 1] - schedule.ticks[k];
+    const Totals now{1, stretch.variance / stretch.time, stretch.rate / stretch.time, stretch.yield / stretch.time};
+    earned = std::max(earned, omega > 0 ? now.yield : now.rate);
+    paid = std::min(paid, omega > 0 ? now.rate : now.yield);
+    least_rate = std::min(least_rate, now.rate);
+    if (k > period.first) {
+      const double pace = 1 / now.variance, pace_before = 1 / before.variance;
+      const double change = std::abs(now.rate - before.rate) + std::abs(now.yield - before.yield);
+      jump = std::max(jump, std::abs(now.rate * pace - before.rate * pace_before) +
+                                std::abs(now.yield * pace - before.yield * pace_before));
+      leap = std::max(leap, change * std::min(change / tuned::kLargeRateJump, 1.0));
+    }
+    before = now;
+  }
+  const double rate = omega > 0 ? paid : earned, yield = omega > 0 ? earned : paid;
+  const Eligible eligible = Eligible::of(omega, rate, yield);
+  if (eligible.empty()) return {};
+
+  const Totals &start = schedule.start(period), &end = schedule.end(period);
+  const double deviation = std::sqrt(end.variance);
+  const double deepest = depth + std::max(omega * (Schedule::drift(end) - Schedule::drift(start)), 0.0);
+  // A call's premium is weighed by the spot, whose measure has a variance more drift.
+  const double distance = std::max(eligible.near - deepest - (omega > 0 ? end.variance : 0), 0.0) / deviation;
+  const double chance = std::exp(-square(distance) / 2);
+  // The carry is monotone in the depth, and is taken where the boundary is likely to be if it is largest there.
+  const double place = yield > 0 ? std::max(eligible.near, deepest) + tuned::kDeep * deviation / (1 + distance / 2) : 0;
+  const double premium = omega * (yield * std::exp(omega * place) - rate) * (end.time - start.time);
+  const auto against_premium = [&](double size) {
+    return size > 0 ? size * std::min(size / std::abs(premium), 1.0) : 0;
+  };
+  const double jumps = against_premium(jump * (end.variance - start.variance)) +
+                       tuned::kRateJump * against_premium(leap * (end.time - start.time));
+  return {std::max(premium, 0.0) * chance, jumps * chance, eligible.near, least_rate < 0};
+}
+
+// Before a cash dividend a put's time value is at least that cash, until the carry has used it up.
+double idle_variance(const Schedule& schedule, const Schedule::Period& period) {
+  double left = period.drop.cash * std::exp(schedule.start(period).rate - schedule.end(period).rate), idle = 0;
+  left = std::min(left, period.drop.cash);
+  for (int k = period.last; k > period.first && left > 0; --k) {
+    const Totals stretch = schedule.ticks[k] - schedule.ticks[k - 1];
+    const double carry = std::max(stretch.rate, 0.0) + std::max(-stretch.yield, 0.0);
+    idle += stretch.variance * (carry > left ? left / carry : 1);
+    left -= carry;
+  }
+  return idle;
+}
+
+}  // namespace
+
+bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
+  omega = terms.omega;
+  x = std::log(terms.spot);
+  american = terms.american;
+  greeks = terms.greeks;
+  deviations = std::sqrt(2 * std::log(tuned::kTailSize / tol));
+  if (!follow_spot(schedule, tol)) return false;
+  follow_strike(schedule);
+  return true;
+}
+
+int Outline::radius(double variance) const {
+  return static_cast<int>((deviations + tuned::kBlurMargin) * std::sqrt(variance)) + 1;
+}
+
+// Forward from today: where the spot may be, and the steps that this asks for.
+bool Outline::follow_spot(const Schedule& schedule, double tol) {
+  constexpr double kWhole = 1 - 1e-9;  // a share that is 1 but for rounding
+  const int count = static_cast<int>(schedule.periods.size());
+  const double total = schedule.ticks.back().variance, share = tol / std::sqrt(count);
+  demands.resize(count);
+  Range window{0, 0};
+  double middle = 0;
+  for (int j = 0; j < count; ++j) {
+    const Schedule::Period& period = schedule.periods[j];
+    const Totals &start = schedule.start(period), &end = schedule.end(period);
+    const double variance = end.variance - start.variance, deviation = std::sqrt(end.variance);
+    if (!(variance > 0)) return false;
+    const double spread = deviations * std::sqrt(start.variance);
+    Demand& demand = demands[j];
+    demand.base = {window.low + spread, window.high - spread + (omega > 0 ? variance / 2 : 0)};
+    demand.curved = {-kInfinity, kInfinity};
+    window = demand.window(deviations * deviation);
+
+    const double before = x + Schedule::drift(start), after = x + Schedule::drift(end);
+    const Prospect prospect = american ? prospect_of(schedule, period, omega, omega * (before + middle)) : Prospect{};
+    const bool solvent = std::exp(after + window.low) * (1 - period.drop.proportion) > period.drop.cash;
+    demand.idle_share = prospect.premium < tuned::kNegligible * tol / count ? 1
+                        : omega < 0 && solvent ? std::min(idle_variance(schedule, period) / variance, 1.0)
+                                               : 0;
+    if (demand.idle_share > kWhole) demand.idle_share = 1;
+    if (demand.idle_share < 1 && prospect.two_sided) return false;
+    demand.middle = middle;
+    demand.exercisable = omega > 0 ? Range{prospect.near - std::max(before, after), kInfinity}
+                                   : Range{-kInfinity, -prospect.near - std::min(before, after)};
+
+    // Sampling errs by the fourth power of the step, the stencil by its square, and the premium by its power 3/2.
+    const double seen = omega > 0 ? end.variance : total, part = variance / end.variance;
+    demand.steps = tuned::kStepsForSampling * std::sqrt(std::sqrt(deviation / share)) * part;
+    if (demand.idle_share < 1) {
+      const double premium =
+          prospect.premium * (omega > 0 && j + 1 < count ? tuned::kCallFactor : 1) + tuned::kJump * prospect.jumps;
+      demand.steps =
+          std::max({demand.steps, tuned::kStepsForStencil * std::sqrt(std::sqrt(seen) / tol) * variance / seen,
+                    tuned::kMoreSteps + tuned::kStepsForPremium * std::cbrt(square(premium / share) * part)});
+    }
+    if (j + 1 == count) break;
+
+    const auto dropped = [&](double place) {
+      return std::log(std::max(period.drop.after(std::exp(after + place)), tol)) - after;
+    };
+    if (!solvent && period.drop.cash > 0) {  // the value has a kink where the dividend takes the whole spot
+      const double clearance = (after + middle - std::log(2 * period.drop.before(0))) / deviation;
+      if (!(clearance > tuned::kClearOfCash)) return false;
+      const double chance = std::exp(-square(clearance) / 2) / deviation;
+      demand.steps = std::max(demand.steps, tuned::kStepsForCash * variance * period.drop.cash * chance / share);
+    }
+    window = {dropped(window.low), dropped(window.high)};
+    middle = dropped(middle);
+  }
+  return true;
+}
+
+// Back from maturity: where the value is curved, and how smooth it is.
+void Outline::follow_strike(const Schedule& schedule) {
+  const int count = static_cast<int>(schedule.periods.size());
+  const double total = schedule.ticks.back().variance, first_strike = -Schedule::drift(schedule.ticks.back());
+  double smoothed = 0, strike = first_strike;
+  bool none_exercise = true;
+  for (int j = count - 1; j >= 0; --j) {
+    const Schedule::Period& period = schedule.periods[j];
+    const double variance = schedule.end(period).variance - schedule.start(period).variance;
+    demands[j].smoothness = smoothed / variance;
+    // The strike's kink has spread this far, and moved by the dividends.
+    const double age = total - schedule.start(period).variance, spread = deviations * std::sqrt(age) + age / 2;
+    if (period.drop.any()) {
+      const double drift = Schedule::drift(schedule.end(period));
+      strike = std::log(period.drop.before(std::exp(strike + drift))) - drift;
+    }
+    if (j > 0 && (omega < 0 || !american)) demands[j].curved.high = std::max(strike + spread - x, demands[j].middle);
+    none_exercise &= demands[j].idle_share == 1;
+    if (j > 0 && none_exercise && omega > 0)
+      demands[j].curved.low = std::min(first_strike - spread - x, demands[j].middle);
+    smoothed = variance + (omega > 0 && american ? 0 : smoothed);
+  }
+}
+
+bool Plan::lay_out(const Schedule& schedule, const Outline& outline) {
+  constexpr int kPadding = 6 * kMaxLanes;  // nodes: the margins, and their rounding to whole vectors
+  const int count = static_cast<int>(schedule.periods.size());
+  const bool kinked = outline.omega > 0 && outline.american;
+  parts.resize(count);
+  double work = 0, reach = 0;
+  for (int j = count - 1; j >= 0; --j) {
+    const Demand& demand = outline.demands[j];
+    const double variance = schedule.end(schedule.periods[j]).variance - schedule.start(schedule.periods[j]).variance;
+    const bool idle = demand.idle_share == 1;
+    const double least = tuned::kLeastSteps / (idle && !kinked ? 1 + demand.smoothness : 1);
+    const double steps = std::ceil(std::max({demand.steps, least, tuned::kLeastIdleSteps}));
+    if (!(steps < tuned::kMostWork)) return false;
+    Part& part = parts[j] = {static_cast<int>(steps), 0, 0, std::sqrt(3 * variance / steps)};
+    part.idle = idle ? part.steps : static_cast<int>(demand.idle_share * steps) - 1;
+    if (part.idle < kGradedSteps) part.idle = 0;
+    const double wanted = kinked ? tuned::kSmoothForCall : tuned::kSmoothForPut;
+    // An edge's profile is only as wide as the later period's spacing is fitted to.
+    const bool after_edge = j + 1 < count && parts[j + 1].idle < parts[j + 1].steps;
+    const double widest = after_edge ? tuned::kSpacingRatio * parts[j + 1].spacing : kInfinity;
+    for (double have = demand.smoothness * steps;
+         j + 1 < count && (have < wanted || part.spacing > widest * (1 << part.levels)); have *= 4)
+      if (++part.levels > tuned::kMostLevels) return false;
+    const Range window = demand.window(outline.deviations * std::sqrt(schedule.end(schedule.periods[j]).variance));
+    const double width = (window.high - window.low) / part.spacing, finer = 1 << part.levels;
+    work += width * (part.steps - part.idle + tuned::kWorkOfExDate * finer);
+    const double blurred = outline.radius(part.idle / 3.0) + 1;
+    reach = std::max(reach, (std::max(-window.low, window.high) / part.spacing + blurred + kPadding) * finer);
+  }
+  nodes = padded(static_cast<int>(std::min(reach, tuned::kMostWork)));
+  return work < tuned::kMostWork;
+}
+
+}  // namespace gitamer::detail

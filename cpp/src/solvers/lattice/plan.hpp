@@ -1,0 +1,64 @@
+// The steps and windows of a lattice, chosen before it is run. A plan also serves slightly shifted parameters, so
+// that differences of its prices are smooth.
+#pragma once
+
+#include <vector>
+
+#include "solvers/lattice/schedule.hpp"
+#include "solvers/problem.hpp"
+
+namespace gitamer::detail {
+
+inline constexpr int kGradedSteps = 4;  // taken on the finer levels: 16 on the finest, and 12 on each of the others
+
+// What each period needs, whatever the lattice's fineness.
+struct Demand {
+  Range base;         // the truncation window in x, less today's, is this widened by the deviations from today
+  Range curved;       // and it ends where the value is a line
+  double middle;      // of the window at its start
+  Range exercisable;  // likewise, where exercise can pay
+  double idle_share;  // of its variance, back from its end, in which nobody exercises
+  double steps;       // wanted, over the whole period
+  double smoothness;  // the variance that has smoothed the value at its end, over its own
+
+  Range window(double spread) const {
+    return {std::max(base.low - spread, curved.low), std::min(base.high + spread, curved.high)};
+  }
+};
+
+struct Outline {
+  double omega, x;  // today's ln S
+  bool american, greeks;
+  double deviations;  // the window's half-width
+  std::vector<Demand> demands;
+
+  struct Terms {
+    double omega, spot;  // in strikes
+    bool american, greeks = false;
+  };
+  // False if the lattice's error estimates do not cover this contract.
+  bool draw(const Schedule& schedule, const Terms& terms, double tol);
+  // Of a Gaussian mean, in the nodes that its variance is measured in.
+  int radius(double variance) const;
+
+ private:
+  bool follow_spot(const Schedule& schedule, double tol);
+  void follow_strike(const Schedule& schedule);
+};
+
+struct Plan {
+  struct Part {
+    int steps;       // over the period, which sets the spacing
+    int idle;        // of them, back from its end, taken at once as one Gaussian
+    int levels;      // halvings of the spacing at its end, where the value is still sharp
+    double spacing;  // as planned; the windows are measured in it
+  };
+
+  // False if it would take too long.
+  bool lay_out(const Schedule& schedule, const Outline& outline);
+
+  std::vector<Part> parts;
+  int nodes;  // the most on either side of today's spot
+};
+
+}  // namespace gitamer::detail

@@ -1,0 +1,35 @@
+#include "solvers/lattice/schedule.hpp"
+
+namespace gitamer::detail {
+
+void Schedule::build(const Row& row) {
+  ticks.assign(1, {});
+  periods.clear();
+  const auto add = [&](double to, Drop drop) {
+    const Totals before = ticks.back();
+    const int first = static_cast<int>(ticks.size()) - 1;
+    clock_.set(row.market, before.time, to, 0);
+    for (std::size_t i = 1; i <= clock_.stretches(); ++i) ticks.push_back(before + clock_.tick(i));
+    ticks.back().time = to;
+    periods.push_back({first, static_cast<int>(ticks.size()) - 1, drop});
+  };
+  for (const ExDate& date : row.market.dividends) {
+    if (date.time > row.option.maturity) break;
+    add(date.time, {date.cash / row.option.strike, date.proportion});
+  }
+  add(row.option.maturity, {});
+}
+
+void Schedule::shift(const Schedule& base, Tangent parameter, double by) {
+  ticks = base.ticks;
+  periods = base.periods;
+  for (Totals& tick : ticks) {
+    if (parameter == kVega) tick.variance += by * (tick.widening + by * tick.time);
+    if (parameter == kRho) tick.rate += by * tick.time;
+    if (parameter == kYieldRho) tick.yield += by * tick.time;
+  }
+  for (Period& period : periods)
+    if (parameter == kCashRho && period.drop.cash > 0) period.drop.cash += by;
+}
+
+}  // namespace gitamer::detail

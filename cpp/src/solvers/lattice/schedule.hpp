@@ -1,0 +1,34 @@
+// A contract's life under stepped curves: the running integrals at every knot and ex-date.
+#pragma once
+
+#include <vector>
+
+#include "model/timeline.hpp"
+
+namespace gitamer::detail {
+
+class Schedule {
+ public:
+  // From one ex-date to the next.
+  struct Period {
+    int first, last;  // its ticks
+    Drop drop;        // at its end, in strikes
+  };
+
+  void build(const Row& row);
+  // The same under a parallel shift of one parameter.
+  void shift(const Schedule& base, Tangent parameter, double by);
+
+  const Totals& start(const Period& period) const { return ticks[period.first]; }
+  const Totals& end(const Period& period) const { return ticks[period.last]; }
+  // Of ln S, from today.
+  static double drift(const Totals& tick) { return tick.rate - tick.yield - tick.variance / 2; }
+
+  std::vector<Totals> ticks;  // from today; between two, all are linear in the variance
+  std::vector<Period> periods;
+
+ private:
+  Clock clock_;
+};
+
+}  // namespace gitamer::detail
