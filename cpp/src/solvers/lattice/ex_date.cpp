@@ -1,0 +1,93 @@
+// The lattice's step back over an ex-date.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "solvers/lattice/lattice.hpp"
+#include "tuning/lattice.hpp"
+
+namespace gitamer::detail {
+namespace {
+
+constexpr int kHalf = kStencil / 2;
+
+}  // namespace
+
+void Lattice::cross_ex_date() {
+  extend(kHalf + 1);
+  const auto slope_from = [&](int i) { return (values_[i + 1] - values_[i]) / (spots_[i + 1] - spots_[i]); };
+  LatticeDrop drop{.later = grid_,
+                   .earlier = {},
+                   .kept = 0,
+                   .cash = 0,
+                   .lowest = spots_[grid_.low],
+                   .highest = spots_[grid_.high - 1],
+                   .low_slope = slope_from(grid_.low),
+                   .high_slope = slope_from(grid_.high - 2),
+                   .gained = forward_,
+                   .lost = 0};
+  enter(static_cast<int>(period_ - schedule_->periods.data()) - 1);
+  use(drop.earlier = grid_at(0, part_.levels));
+  const Totals& end = schedule_->end(*period_);
+  drop.kept = 1 - period_->drop.proportion;
+  drop.cash = period_->drop.cash * std::exp(-Schedule::drift(end));
+  if (outline_->omega > 0) {
+    const double half = std::exp(-end.variance / 2);
+    drop.gained = {half * drop.gained.slope, drop.gained.constant - forward_.constant};
+    drop.lost = half * forward_.slope;
+  }
+  kernels_->lattice_drop(drop, values_, spots_, places_, spare_);
+  for (const Edge& edge : edges_) mend_edge(edge);
+  std::swap(values_, spare_);
+  if (outline_->omega > 0 && outline_->american) exercise_call();
+}
+
+// The time value is its smooth continuation, cut off at the edge. That part is sampled exactly instead, and cut off
+// by weights on the new grid.
+void Lattice::mend_edge(const Edge& edge) {
+  constexpr int kAround = kStencil;
+  const auto outward = [&](double place) { return edge.outward * (place - edge.node); };
+  double around[2 * kAround + 1];
+  for (int k = -kAround; k <= kAround; ++k)
+    around[kAround + k] = edge.outward * k >= 0 ? edge.pasting.at(edge.outward * k) : 0;
+  double *const first = places_ + grid_.low, *const last = places_ + grid_.high;
+  const double middle = edge.node - 0.5 * edge.outward;
+  double *from = std::upper_bound(first, last, middle - (kHalf - 0.5)),
+         *to = std::lower_bound(from, last, middle + (kHalf - 0.5));
+  const int count = static_cast<int>(to - from);
+  if (count == 0) return;
+  std::fill(std::copy(from, to, weights_), weights_ + padded(count), to[-1]);
+  kernels_->lattice_sample(around + kAround - edge.node, count, weights_, weights_);
+  for (int k = 0; k < count; ++k) {
+    const double place = outward(from[k]);
+    spare_[from + k - places_] += (place > edge.pasting.boundary ? edge.pasting.at(place) : 0) - weights_[k];
+  }
+  if (outline_->omega > 0) return;
+  const double boundary = edge.node + edge.outward * edge.pasting.boundary;
+  const double* above = std::upper_bound(first, last, boundary);
+  if (above - first < kHalf || last - above < kHalf) return;
+  if (above[kHalf - 1] - above[-kHalf] > tuning::lattice_steps::kCoarsestCutoff * (kStencil - 1) ||
+      above[-kHalf] == above[1 - kHalf])
+    return;
+  double weights[kStencil];
+  cutoff_weights((boundary - above[-1]) / (above[0] - above[-1]), weights);
+  for (int j = 0; j < kStencil; ++j)
+    spare_[above - places_ - kHalf + j] +=
+        edge.outward * (weights[j] - (j >= kHalf)) * edge.pasting.at(outward(above[j - kHalf]));
+}
+
+// Just before an ex-date a call's values are its gain from holding on, and it takes the larger of that and nothing.
+void Lattice::exercise_call() {
+  const double* gain = values_;
+  for (int i = grid_.low; i < grid_.high; ++i) spare_[i] = gain[i] > 0 ? gain[i] : 0;
+  for (int i = grid_.low + kHalf; i <= grid_.high - kHalf; ++i) {
+    if (std::signbit(gain[i - 1]) == std::signbit(gain[i])) continue;
+    double weights[kStencil];
+    cutoff_weights(middle_root(gain + i - kHalf), weights);
+    for (int j = 0; j < kStencil; ++j)
+      spare_[i - kHalf + j] += std::copysign(1.0, gain[i]) * (weights[j] - (j >= kHalf)) * gain[i - kHalf + j];
+  }
+  std::swap(values_, spare_);
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,69 @@
+// A value that is smooth but for one place, on an even grid.
+#pragma once
+
+#include <array>
+
+#include "gitamer/price.hpp"
+#include "math/numbers.hpp"
+#include "math/roots.hpp"
+#include "simd/kernels.hpp"
+
+namespace gitamer::detail {
+
+// Weights w for the nodes 0 to kStencil - 1, such that the sum of w f, and of f over all later nodes, is the integral
+// of a smooth f from a place `fraction` past node kStencil / 2 - 1. A lattice sums its values against a smooth
+// density, so values cut off by these weights stand for a function that is cut off at that place.
+void cutoff_weights(double fraction, double* weights);
+
+// The root of the polynomial through a stencil of values that change sign in the middle, as such a fraction.
+double middle_root(const double* values);
+
+// The time value beside an exercise boundary, continued smoothly past it. Places count outward, in nodes, from the
+// first node that is held.
+struct Pasting {
+  static constexpr int kNodes = 4;
+
+  double difference[kNodes];  // Newton's forward ones
+  double boundary;            // from -1 to 0
+
+  explicit Pasting(const double (&time_values)[kNodes]);
+  double at(double place) const {
+    return difference[0] +
+           place * (difference[1] + (place - 1) / 2 * (difference[2] + (place - 2) / 3 * difference[3]));
+  }
+};
+
+// The same more closely, for derivatives: y^2 times a polynomial, at a distance y from the boundary. The polynomial
+// passes through nodes that are clear of the boundary, which is put where the pricing equation holds.
+struct PastingFit {
+  static constexpr int kNodes = 6;
+
+  // The time values are at the places first, first + 1, and so on. half_curvature(place) is the time value's at a
+  // boundary there. The boundary is NaN if none is found near the guess.
+  template <class Curvature>
+  PastingFit(const double (&time_values)[kNodes], int first_place, double guess, Curvature half_curvature)
+      : first(first_place) {
+    constexpr double kWithin = 0.5, kPrecision = 1e-6;  // nodes
+    const auto excess = [&](double place) {
+      fit(time_values, place);
+      return polynomial(place)[0] - half_curvature(place);
+    };
+    const double low = excess(guess - kWithin), high = excess(guess + kWithin);
+    fit(time_values,
+        low * high < 0 ? bracketed_root(excess, guess - kWithin, low, guess + kWithin, high, kPrecision) : kNan);
+  }
+
+  // The time value at place 0, and its first two derivatives.
+  std::array<double, 3> at_zero() const;
+
+  double boundary;
+
+ private:
+  void fit(const double (&time_values)[kNodes], double place);
+  std::array<double, 3> polynomial(double place) const;
+
+  int first;
+  double difference[kNodes];  // Newton's divided ones
+};
+
+}  // namespace gitamer::detail

@@ -1,0 +1,222 @@
+#include "solvers/lattice/lattice.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+
+#include "tuning/lattice.hpp"
+
+namespace gitamer::detail {
+namespace {
+
+namespace tuned = tuning::lattice_steps;
+
+int round_up(int node) { return (node + kMaxLanes - 1) & -kMaxLanes; }
+
+}  // namespace
+
+void Lattice::make_room(int nodes) {
+  constexpr std::size_t kArrays = 5, kAlignment = 64;
+  const std::size_t each = 2 * nodes;
+  if (memory_.size() < kArrays * each + kMaxLanes) memory_.resize(kArrays * each + kMaxLanes);
+  double* next = memory_.data() + (-reinterpret_cast<std::uintptr_t>(memory_.data()) % kAlignment) / sizeof(double);
+  for (double** array : {&values_, &spare_, &spots_, &places_, &weights_})
+    *array = std::exchange(next, next + each) + nodes;
+  weights_ -= nodes;
+}
+
+void Lattice::run(const Kernels& kernels, const Schedule& schedule, const Outline& outline, const Plan& plan) {
+  kernels_ = &kernels;
+  schedule_ = &schedule;
+  outline_ = &outline;
+  plan_ = &plan;
+  make_room(plan.nodes);
+  sightings_.clear();
+  const int last = static_cast<int>(plan.parts.size()) - 1;
+  for (int index = last; index >= 0; --index) {
+    if (index == last) {
+      enter(index);
+      start_from_black();
+    } else {
+      cross_ex_date();
+      if (part_.idle) blur();
+    }
+    for (int level = part_.idle ? 0 : part_.levels; level > 0; --level) coarsen(level);
+    march(part_.steps, 0);
+    find_edges();
+  }
+}
+
+void Lattice::enter(int index) {
+  period_ = &schedule_->periods[index];
+  demand_ = &outline_->demands[index];
+  part_ = plan_->parts[index];
+  const Totals& end = schedule_->end(*period_);
+  step_variance_ = (end.variance - schedule_->start(*period_).variance) / part_.steps;
+  forward_ = outline_->omega > 0 ? Claim{std::exp(-end.yield), -std::exp(-end.rate)} : Claim{};
+  taken_ = 0;
+}
+
+// After some steps of a level.
+Grid Lattice::grid_at(int step, int level) const {
+  const int finer = 1 << level;
+  const double variance = schedule_->end(*period_).variance - step * step_variance_ / (finer * finer);
+  const Range window = demand_->window(outline_->deviations * std::sqrt(std::max(variance, 0.0)));
+  const double scale = finer / part_.spacing;
+  const int low = static_cast<int>(scale * window.low) - margin(),
+            high = static_cast<int>(scale * window.high) + margin() + 1;
+  return {outline_->x, std::sqrt(3 * step_variance_) / finer, low & -kMaxLanes, round_up(high)};
+}
+
+void Lattice::use(const Grid& grid) {
+  grid_ = grid;
+  kernels_->lattice_spots(grid, spots_);
+}
+
+// Takes the steps of a fine level, and moves to every other node of it.
+void Lattice::coarsen(int level) {
+  march(4 * kGradedSteps, level);
+  const Grid coarser = grid_at(taken_ = kGradedSteps, level - 1);
+  extend(std::max({grid_.low - 2 * coarser.low, 2 * coarser.high - grid_.high, 0}));
+  for (int i = coarser.low; i < coarser.high; ++i) spare_[i] = values_[2 * i];
+  std::swap(values_, spare_);
+  use(coarser);
+}
+
+// Beyond the window the value is taken as a line in S.
+void Lattice::extend(int by) {
+  const double ratio = spots_[grid_.low + 1] / spots_[grid_.low], inverse = 1 / ratio;
+  double *low = values_ + grid_.low, *high = values_ + grid_.high - 1;
+  double fall = low[0] - low[1], rise = high[0] - high[-1], lowest = low[0], highest = high[0];
+  for (int k = 1; k <= by; ++k) {
+    low[-k] = lowest += fall *= inverse;
+    high[k] = highest += rise *= ratio;
+  }
+}
+
+Claim Lattice::payoff(const Totals& at) const {
+  const double omega = outline_->omega;
+  return {(omega * std::exp(-at.yield) - forward_.slope) * std::exp(-at.variance / 2),
+          -omega * std::exp(-at.rate) - forward_.constant};
+}
+
+void Lattice::start_from_black() {
+  const Totals& end = schedule_->end(*period_);
+  taken_ = std::max(part_.idle, 1);
+  use(grid_at(taken_, 0));
+  const double discount = std::exp(-end.rate), strike = -Schedule::drift(end);
+  const Claim put{-std::exp(-end.yield - end.variance / 2), discount};
+  kernels_->lattice_black(grid_, spots_, put, strike, taken_ * step_variance_, values_);
+  if (part_.idle) return;
+
+  // The first step's premium, which falls away from the boundary. The payoff's kink is too sharp for smooth pasting.
+  const Totals last = end - schedule_->ticks[period_->last - 1];
+  const double omega = outline_->omega, share = step_variance_ / last.variance;
+  const Claim exercise =
+      payoff({0, end.variance - step_variance_, end.rate - share * last.rate, end.yield - share * last.yield});
+  const Claim carry{-omega * share * last.yield * put.slope, -omega * share * last.rate * discount};
+  constexpr double kOutside = 2;  // nodes out of the money, beyond which nothing is earned
+  const int beyond = static_cast<int>(
+      std::clamp<double>((strike - grid_.origin) / grid_.spacing - omega * kOutside, grid_.low, grid_.high));
+  for (int i = omega > 0 ? beyond : grid_.low; i < (omega > 0 ? grid_.high : beyond); ++i) {
+    const double paid = exercise.slope * spots_[i] + exercise.constant,
+                 earned = carry.slope * spots_[i] + carry.constant;
+    const double european = values_[i] - paid + earned;  // the time value that there would be with no carry
+    if (earned > 0 && european > kExercised)
+      values_[i] += tuned::kFirstPremium * square(earned) / (european + tuned::kFirstWidth * earned) *
+                    std::min(1.0, european / (tuned::kFirstOnset * earned));
+    values_[i] = std::max(values_[i], paid);
+  }
+}
+
+// R and Q at each of the next steps.
+void Lattice::fill_steps(int level) {
+  const double step = step_variance_ / (1 << 2 * level), top = schedule_->end(*period_).variance - taken_ * step;
+  const Totals* ticks = schedule_->ticks.data();
+  for (int k = period_->last, n = 0; n <= steps_.count; --k) {
+    const double steps_to_tick = (top - ticks[k - 1].variance) / step;
+    if (k - 1 > period_->first && steps_to_tick < n) continue;
+    const int end = k - 1 == period_->first ? steps_.count : whole(steps_to_tick, steps_.count);
+    const Totals from = ticks[k], stretch = from - ticks[k - 1];
+    const double rate = stretch.rate / stretch.variance, yield = stretch.yield / stretch.variance;
+    for (; n <= end; ++n) {
+      const double variance = steps_.variance[n] = top - n * step;
+      steps_.rate[n] = from.rate + rate * (variance - from.variance);
+      steps_.yield[n] = from.yield + yield * (variance - from.variance);
+    }
+  }
+  for (double* table : {steps_.variance, steps_.rate, steps_.yield})
+    std::fill_n(table + steps_.count + 1, kMaxLanes, 0.0);
+}
+
+// Takes trinomial steps of a level, until `to` of them lie behind.
+void Lattice::march(int to, int level) {
+  if (taken_ == to) return;
+  const double scale = (1 << level) / part_.spacing;
+  const auto node = [&](double x) { return static_cast<int>(std::clamp<double>(scale * x, grid_.low, grid_.high)); };
+  steps_.omega = outline_->omega;
+  steps_.forward = forward_;
+  steps_.high_root = scale * outline_->deviations;
+  steps_.low_root = -steps_.high_root;
+  steps_.low_base = scale * demand_->base.low - margin();
+  steps_.high_base = scale * demand_->base.high + margin() + 1;
+  steps_.first_exercisable = (node(demand_->exercisable.low) - 2) & -kMaxLanes;
+  steps_.last_exercisable = node(demand_->exercisable.high) + 2;
+  while (taken_ < to) {
+    const int low = grid_.low & -kMaxLanes, high = round_up(grid_.high);
+    extend(2 + std::max(grid_.low - low, high - grid_.high));
+    grid_.low = low;
+    grid_.high = high;
+    std::copy(values_ + low - 2, values_ + high + 2, spare_ + low - 2);
+    steps_.grid = grid_;
+    steps_.count = std::min(to - taken_, LatticeSteps::kMost);
+    steps_.rippled = taken_ == 0 && outline_->omega > 0 ? tuned::kRippled : 0;
+    fill_steps(level);
+    kernels_->lattice_steps(steps_, spots_, values_, spare_);
+    if (steps_.count % 2) std::swap(values_, spare_);
+    taken_ += steps_.count;
+    grid_.low = static_cast<int>(steps_.low[steps_.count]);
+    grid_.high = static_cast<int>(steps_.high[steps_.count]);
+  }
+}
+
+void Lattice::blur() {
+  const int stride = 1 << part_.levels;
+  const double variance = part_.idle * stride * stride / 3.0;
+  const int radius = outline_->radius(variance);
+  const Grid grid = grid_at(taken_ = part_.idle, 0);
+  extend(std::max({grid_.low - (grid.low * stride - radius), (grid.high - 1) * stride + radius + 1 - grid_.high, 0}));
+  kernels_->lattice_blur(values_, variance, radius, stride, grid, weights_, spare_);
+  std::swap(values_, spare_);
+  if (stride > 1) use(grid);
+  grid_ = grid;
+}
+
+// At the start of the period in hand.
+void Lattice::find_edges() {
+  edges_.clear();
+  if (part_.idle == part_.steps) return;
+  const Claim claim{steps_.slope[steps_.count], steps_.constant[steps_.count]};
+  const auto excess = [&](int i) { return values_[i] - (claim.slope * spots_[i] + claim.constant); };
+  const int first = std::max(grid_.low, steps_.first_exercisable), last = std::min(grid_.high, steps_.last_exercisable);
+  bool holding = excess(first) > kExercised;
+  for (int i = first + 1; i < last; ++i) {
+    if (holding == (excess(i) > kExercised)) continue;
+    holding = !holding;
+    const int node = holding ? i : i - 1, outward = holding ? 1 : -1;
+    if (const int farthest = node + 3 * outward; farthest < grid_.low || farthest >= grid_.high) continue;
+    const double beside[] = {excess(node), excess(node + outward), excess(node + 2 * outward),
+                             excess(node + 3 * outward)};
+    const int n = steps_.count;
+    const double growth = std::exp(step_variance_ / 2);
+    const double carry =
+        (steps_.slope[n] - growth * steps_.slope[n - 1]) * spots_[node] + steps_.constant[n] - steps_.constant[n - 1];
+    const bool pasted = std::ranges::is_sorted(beside);
+    if (pasted) edges_.push_back({node, outward, Pasting(beside)});
+    sightings_.push_back({static_cast<int>(period_ - schedule_->periods.data()),
+                          node + outward * (pasted ? edges_.back().pasting.boundary : 0), std::abs(carry)});
+  }
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,94 @@
+// One pass back from maturity on a trinomial lattice, to a plan (docs/method.md). Node 0 is today's spot. A call's
+// values leave out the forward to the end of their period, which makes them a put's: small where the spot is large.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "solvers/lattice/kinks.hpp"
+#include "solvers/lattice/plan.hpp"
+#include "solvers/results.hpp"
+
+namespace gitamer::detail {
+
+// In delta or gamma, as the tolerance that would allow it.
+double gap_in_greeks(const SpotValue& one, const SpotValue& other);
+
+// Holds scratch memory.
+class Lattice {
+ public:
+  Lattice() {}  // leaves the tables unset
+
+  void run(const Kernels& kernels, const Schedule& schedule, const Outline& outline, const Plan& plan);
+
+  double value() const;
+
+  struct Reading {
+    SpotValue found;      // with delta and gamma, if the outline has Greeks
+    bool fitted = false;  // those come from a fit beside an edge,
+    double doubt = 0;     // and this is the gap to a second fit
+  };
+  Reading today() const;
+
+  // An edge of the exercise region at a period's start.
+  struct Sighting {
+    int period;
+    double node, carry;  // where, and what a step earns there
+  };
+  std::span<const Sighting> sightings() const { return sightings_; }
+
+ private:
+  static constexpr double kExercised = 1e-12;  // a time value below this is rounding
+  static constexpr int kFitReach = 13;         // nodes from the spot: the farthest that a PastingFit reads
+
+  struct Edge {
+    int node, outward;  // the first node that is held, and the sign of the way to the others
+    Pasting pasting;
+  };
+
+  void make_room(int nodes);
+  void enter(int index);
+  Grid grid_at(int step, int level) const;
+  // Nodes beyond the window: for a stencil and, today, for an edge beside it.
+  int margin() const { return period_->first == 0 ? (outline_->greeks ? kFitReach : kStencil - 1) : kStencil / 2; }
+  void use(const Grid& grid);
+  void extend(int by);
+  Claim payoff(const Totals& at) const;
+
+  void start_from_black();
+  void cross_ex_date();
+  void mend_edge(const Edge& edge);
+  void exercise_call();
+  void blur();
+  void coarsen(int level);
+  void fill_steps(int level);
+  void march(int to, int level);
+  void find_edges();
+
+  double time_value(int node) const;
+  SpotValue exercised() const;
+  SpotValue held(double value, double slope, double curvature) const;
+  Reading beside_edge(double distance) const;
+
+  const Kernels* kernels_;
+  const Schedule* schedule_;
+  const Outline* outline_;
+  const Plan* plan_;
+
+  // The period in hand, and the steps taken back from its end.
+  const Schedule::Period* period_;
+  const Demand* demand_;
+  Plan::Part part_;
+  double step_variance_;
+  Claim forward_;  // as at no variance
+  int taken_;
+
+  Grid grid_;
+  std::vector<double> memory_;
+  double *values_, *spare_, *spots_, *places_, *weights_;
+  std::vector<Edge> edges_;
+  std::vector<Sighting> sightings_;
+  LatticeSteps steps_;
+};
+
+}  // namespace gitamer::detail
