@@ -6,7 +6,7 @@ namespace gitamer {
 
 /// The solver that priced a row, in the order in which they are tried (docs/method.md). More may be added, so store a
 /// route's name rather than its number.
-enum class Route : std::uint8_t { kNone, kPayoff, kForward, kFlat, kDeterministic, kAdaptive };
+enum class Route : std::uint8_t { kNone, kPayoff, kForward, kFlat, kLattice, kDeterministic, kAdaptive };
 
 const char* name(Route route);
 

@@ -69,7 +69,8 @@ void for_each_block(const Batch& batch, const Settings& settings,
 
 void price_batch(const Batch& batch, const Settings& settings, Extras extras,
                  const std::function<void(std::size_t, const Result&)>& write) {
-  const Effort effort = Effort::of(settings);
+  Effort effort = Effort::of(settings);
+  effort.greeks = extras.greeks;
   const Scratch<TaskPlanner> planner;
   const auto reject = [&](std::size_t row, const Fault& fault) {
     write(row, {.status = fault.status, .diagnostics = {.reason = fault.rule}});

@@ -8,6 +8,7 @@
 #include "batch/parallel.hpp"
 #include "solvers/forward/european_grid.hpp"
 #include "solvers/lanes/flat_pricer.hpp"
+#include "solvers/lattice/lattice_pricer.hpp"
 #include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
@@ -65,7 +66,7 @@ void Pricer::price(Rows rows, const Effort& requested, Extras extras, std::span<
     routes_[i] = choose_route(*rows[i], effort, company);
     results[i] = {};
   }
-  for (const Route route : {Route::kForward, Route::kFlat}) offer(route, rows, effort, results);
+  for (const Route route : {Route::kForward, Route::kFlat, Route::kLattice}) offer(route, rows, effort, results);
 
   for (std::size_t first = 0, count; first < rows.size(); first += count) {
     const Route route = routes_[first];
@@ -96,8 +97,10 @@ void Pricer::offer(Route route, Rows rows, const Effort& effort, std::span<Resul
   if (places_.empty()) return;
   if (route == Route::kForward)
     price_grid(*effort.kernels, rows, places_, results);
-  else
+  else if (route == Route::kFlat)
     Scratch<FlatPricer>()->price(rows, places_, effort, results);
+  else
+    Scratch<LatticePricer>()->price(rows, places_, effort, results);
   for (const int place : places_) {
     if (results[place].diagnostics.route == route) continue;
     ++results[place].diagnostics.retries;

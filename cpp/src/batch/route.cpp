@@ -3,12 +3,13 @@
 #include "solvers/deterministic/path.hpp"
 #include "solvers/forward/european_grid.hpp"
 #include "solvers/lanes/flat_pricer.hpp"
+#include "solvers/lattice/lattice_pricer.hpp"
 #include "tuning/batch.hpp"
 
 namespace gitamer {
 
 const char* name(Route route) {
-  constexpr const char* kNames[] = {"none", "payoff", "forward", "flat", "deterministic", "adaptive"};
+  constexpr const char* kNames[] = {"none", "payoff", "forward", "flat", "lattice", "deterministic", "adaptive"};
   return kNames[static_cast<int>(route)];
 }
 
@@ -21,6 +22,9 @@ Route detail::choose_route(const Row& row, const Effort& effort, Company company
   if (declined < Route::kFlat && company.on_boundary < tuning::tasks::kLeastFlatLadder &&
       FlatPricer::takes(row, effort))
     return Route::kFlat;
+  if (declined < Route::kLattice && company.on_boundary < tuning::tasks::kLeastLatticeLadder &&
+      LatticePricer::takes(row, effort))
+    return Route::kLattice;
   return PathSolver::takes(row, effort) ? Route::kDeterministic : Route::kAdaptive;
 }
 

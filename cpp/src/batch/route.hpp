@@ -23,7 +23,4 @@ struct Company {
 // The first route that takes a checked row, of those that come after `declined`.
 Route choose_route(const Row& row, const Effort& effort, Company company = {}, Route declined = Route::kNone);
 
-// Whether a route is cheapest on many unrelated rows at once.
-inline bool side_by_side(Route route) { return route == Route::kFlat; }
-
 }  // namespace gitamer::detail

@@ -12,7 +12,8 @@ namespace tuned = tuning::tasks;
 }  // namespace
 
 void TaskPlanner::clear() {
-  side_by_side_.clear();
+  flat_.clear();
+  lattice_.clear();
   alone_.clear();
   tasks_.clear();
 }
@@ -49,22 +50,25 @@ std::span<const Task> TaskPlanner::for_prices(std::span<const Row> rows, std::sp
     std::span<const Row*> group = groups_[index];
     if (any_grid) group = {group.begin(), std::ranges::remove_if(group, in_grid).begin()};
     if (group.empty()) continue;
-    if (side_by_side(choose_route(*group[0], effort, {group.size()})))
-      for (const Row* row : group) side_by_side_.push_back(row);
+    if (auto* pool = pool_for(choose_route(*group[0], effort, {group.size()})))
+      for (const Row* row : group) pool->push_back(row);
     else
       tasks_.push_back({group, {group.size()}});
   }
-  add_side_by_side();
+  add_pools();
   return tasks_;
 }
 
 std::span<const Task> TaskPlanner::for_vols(std::span<const Row> rows, std::span<const std::uint8_t> wanted,
                                             const Effort& effort) {
   clear();
-  for (std::size_t i = 0; i < rows.size(); ++i)
-    if (wanted[i]) (side_by_side(choose_route(rows[i], effort)) ? side_by_side_ : alone_).push_back(&rows[i]);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    if (!wanted[i]) continue;
+    auto* pool = pool_for(choose_route(rows[i], effort));
+    (pool ? *pool : alone_).push_back(&rows[i]);
+  }
   for (const Row*& row : alone_) tasks_.push_back({{&row, 1}});
-  add_side_by_side();
+  add_pools();
   return tasks_;
 }
 
@@ -76,9 +80,16 @@ std::span<const Task> TaskPlanner::for_strikes(std::span<const Row> rows, std::s
   return tasks_;
 }
 
+// For the routes that take unrelated rows in one task.
+std::vector<const Row*>* TaskPlanner::pool_for(Route route) {
+  return route == Route::kFlat ? &flat_ : route == Route::kLattice ? &lattice_ : nullptr;
+}
+
 // The tasks shrink toward the end, so that the threads finish together.
-void TaskPlanner::add_side_by_side() {
-  for (std::span<const Row*> rest = side_by_side_; !rest.empty();) {
+void TaskPlanner::add_pools() {
+  for (std::size_t first = 0; first < lattice_.size(); first += tuned::kLatticeRows)
+    tasks_.push_back({std::span(lattice_).subspan(first, std::min(tuned::kLatticeRows, lattice_.size() - first))});
+  for (std::span<const Row*> rest = flat_; !rest.empty();) {
     const std::size_t count =
         std::min(std::clamp(rest.size() / tuned::kTasksAhead, tuned::kLeastRows, kMostSideBySide), rest.size());
     tasks_.push_back({rest.first(count)});

@@ -27,10 +27,11 @@ class TaskPlanner {
  private:
   void clear();
   bool find_grids(std::span<const Row> rows, const Effort& effort);
-  void add_side_by_side();
+  std::vector<const Row*>* pool_for(Route route);
+  void add_pools();
 
   Groups groups_, grids_;
-  std::vector<const Row*> side_by_side_, alone_;
+  std::vector<const Row*> flat_, lattice_, alone_;
   std::vector<Task> tasks_;
 };
 

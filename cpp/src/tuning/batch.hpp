@@ -20,10 +20,12 @@ inline constexpr std::size_t kSurelyLong = 2048;  // rows: even the cheapest the
 // Tasks for threads. batch/tasks.cpp
 namespace tasks {
 // -- Fastest near these values; either way costs steps or retries.
-inline constexpr std::size_t kLeastFlatLadder = 32;  // rows, from which one shared boundary is cheaper than lanes
+inline constexpr std::size_t kLeastFlatLadder = 32;    // rows, from which one shared boundary is cheaper than lanes
+inline constexpr std::size_t kLeastLatticeLadder = 6;  // likewise, than a lattice for each
 // In for_strikes.
 inline constexpr std::uint32_t kQuotesInTask = 64;  // that share a solve; few enough to keep threads busy
-// In add_flat.
+// In add_pools.
+inline constexpr std::size_t kLatticeRows = 8;  // enough to fill the lanes of an inversion's Black formula
 inline constexpr std::size_t kLeastRows = 128, kTasksAhead = 6;  // fewer rows would leave many lanes idle
 }  // namespace tasks
 

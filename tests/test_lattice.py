@@ -1,0 +1,63 @@
+"""The lattice route: which rows it serves, and that they meet the tolerance."""
+
+import numpy as np
+import pytest
+
+import gitamer as gm
+from cases import CASES, QUARTERLY, assert_close, assert_prices, column, of_set, shifted
+from draws import build, draw
+
+DESK = of_set("market", "curves", "clock", "listed")
+
+
+def served(result):
+    return result.diagnostics.route == "lattice"
+
+
+@pytest.mark.parametrize("instruction_set", gm.instruction_sets())
+@pytest.mark.parametrize("tol", [1e-4, 1e-6])
+def test_each_instruction_set(instruction_set, tol):
+    settings = gm.Settings(instruction_set=instruction_set)
+    assert_prices(CASES, gm.price(*build(CASES), tol=tol, settings=settings), tol)
+    assert served(gm.price(*build(DESK), tol=tol, settings=settings, diagnostics=True)).mean() > 0.95
+
+
+@pytest.mark.parametrize("tol", [1e-4, 1e-6])
+@pytest.mark.parametrize("family", ["market", "clock", "beside", "negative", "anything"])
+def test_agrees_with_the_adaptive_engine(family, tol):
+    cases = draw(family, 500, seed=3)
+    result, fine = gm.price(*build(cases), tol=tol, diagnostics=True), gm.price(*build(cases), tol=1e-8)
+    assert served(result).sum() > 30
+    assert_close(cases, np.where(served(result), result.price, fine.price), fine.price, tol * column(cases, "strike"))
+
+
+@pytest.mark.parametrize(
+    ("greek", "field", "step"),
+    [("vega", "vol", 1e-4), ("rho", "rate", 2e-5), ("yield_rho", "dividend_yield", 2e-5), ("cash_rho", "cash", 1e-3)],
+)
+def test_greeks_of_puts_with_a_negative_borrow(greek, field, step):
+    cases = of_set("market")
+    result = gm.price(*build(cases), greeks=True, diagnostics=True)
+    cases = [case for case, taken in zip(cases, served(result), strict=True) if taken]
+    assert len(cases) > 20
+    up, down = (gm.price(*build([shifted(case, field, by) for case in cases]), tol=1e-9).price for by in (step, -step))
+    expected, least = (up - down) / (2 * step), 1 if field == "cash" else column(cases, "strike") / 10
+    assert_close(cases, getattr(result, greek)[served(result)], expected, 1e-3 * np.maximum(abs(expected), least))
+
+
+def test_a_row_does_not_depend_on_what_the_thread_priced_before():
+    cases = draw("anything", 2000, seed=4)
+    forward, backward = (gm.price(*build(rows), threads=1).price for rows in (cases, cases[::-1]))
+    np.testing.assert_array_equal(forward, backward[::-1])
+
+
+def test_a_region_with_two_edges_is_handed_over():
+    model = gm.Model(100, gm.Curve.piecewise([1, 2], [-0.01, -0.012]), 0.15, -0.03)
+    found = gm.price(gm.Option("put", 100, 3), model, diagnostics=True).diagnostics
+    assert (found.route, found.retries > 0) == ("adaptive", True)
+
+
+def test_a_tight_tolerance_is_left_to_the_adaptive_engine():
+    option, model = gm.Option("put", 100, 1), gm.Model(100, 0.05, 0.25, dividends=QUARTERLY)
+    routes = [gm.price(option, model, tol=tol, diagnostics=True).diagnostics.route for tol in (1e-6, 1e-7)]
+    assert routes == ["lattice", "adaptive"]
