@@ -14,8 +14,8 @@ import pandas as pd
 
 import gitamer as gm
 import peers
-from draws import Case, build
-from workloads import alo_portfolio, chain_file, fastest, index_chain, reference_set, timings
+from draws import Case, build, one_row
+from workloads import alo_portfolio, chain_file, desk_chain, fastest, index_chain, reference_set, timings, widened
 
 ALO, LISTED = alo_portfolio(), reference_set("listed")
 SAMPLE = ALO[::23]  # for the unit and the slow peers; 23 shares no factor with the grid
@@ -48,6 +48,33 @@ def frontier(title: str, cases: list[Case], exact: Any, engines: dict[str, list[
                 name, "" if stride == 1 else f" (1 in {stride})", peers.pricer(cases[::stride], engine), exact[::stride]
             )
     return points
+
+
+def desk(instruction_set: str) -> None:
+    print(f"\nmarkets as desks have them, {instruction_set}\n{'':12}{'U a price':>10}{'handed over':>14}")
+    controls: dict[str, Any] = {"threads": 1, "settings": gm.Settings(instruction_set=instruction_set)}
+    sets = {name: widened(name) for name in ("market", "curves", "clock")} | {"listed": LISTED, "ALO": ALO}
+    for name, cases in sets.items():
+        price = partial(gm.price, *build(cases), **controls)
+        handed = np.mean(price(diagnostics=True).diagnostics.route == "adaptive")
+        print(f"  {name:10}{in_units(price, len(cases)):10.3f}{handed:14.2%}")
+
+    rows = [partial(gm.price, *one_row(case), **controls) for case in sets["market"]]
+    slowest = max(rows, key=lambda row: fastest(row, seconds=0)[0])
+    print(f"  market's slowest contract: {in_units(slowest, 1):.1f} U")
+    option, model = build(sets["market"])
+    price = partial(gm.price, option, model, **controls)
+    invert = partial(gm.implied_vol, option, model, price().price, **controls)
+    plain, *others = timings(price, partial(price, tol=1e-4), partial(price, greeks=True), invert, seconds=3)
+    loose, greeks, vols = np.median(others / plain, axis=1)
+    print(f"  market, in prices: at tol 1e-4 {loose:.2f}, all Greeks {greeks:.2f}, implied vol {vols:.2f}")
+
+
+def chain_from_file() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rows, market = desk_chain(path := Path(folder, "chain.csv"))
+        cost = in_units(partial(gm.analyze_chain, path, threads=2, **market), rows)
+    print(f"\nchain from its file, with implied borrow, three vols and Greeks, 2 threads: {cost:.2f} U a contract")
 
 
 def extras() -> None:
@@ -150,7 +177,7 @@ def reading() -> None:
 def draw(panels: dict[str, Points], path: Path) -> None:
     import matplotlib.pyplot as plt
 
-    figure, grid = plt.subplots(1, len(panels), figsize=(10, 4), layout="constrained")
+    figure, grid = plt.subplots(1, len(panels), figsize=(4 * len(panels), 4), layout="constrained")
     for axes, (title, points) in zip(grid, panels.items(), strict=True):
         for name, pairs in points.items():
             axes.loglog(*zip(*pairs, strict=True), "o-", label=name)
@@ -170,7 +197,12 @@ def main() -> None:
         "QuantLib tree": [(peers.tree(steps), 23) for steps in (100, 1000)],
     }
     grids = {"QuantLib finite diff.": [(peers.finite_differences(points), 1) for points in (100, 400)]}
+    # QuantLib needs whole days, so the oracle's prices do not serve. The tests hold the tight tolerance to those.
+    market = [peers.on_whole_days(case) for case in reference_set("market")]
     panels = {
+        "Curves, dividends and borrow": frontier(
+            "market set on whole days, against tol 1e-9", market, gm.price(*build(market), tol=1e-9).price, grids
+        ),
         "No discrete dividends": frontier(
             "ALO portfolio, against QuantLib's high precision", ALO, alo_exact, alo_peers
         ),
@@ -178,6 +210,9 @@ def main() -> None:
             "listed set, against the oracle", LISTED, np.array([c["price"] for c in LISTED]), grids
         ),
     }
+    for instruction_set in gm.instruction_sets()[1:] or gm.instruction_sets():
+        desk(instruction_set)
+    chain_from_file()
     extras()
     threads()
     scaling()

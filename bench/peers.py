@@ -1,4 +1,4 @@
-"""QuantLib's engines, on cases in the format of tests/data with flat parameters and whole days."""
+"""QuantLib's engines, on cases in the format of tests/data with a flat volatility. Dates are rounded to whole days."""
 
 from collections.abc import Callable
 from typing import Any
@@ -23,6 +23,29 @@ def finite_differences(points: int) -> Engine:
     return lambda process, dividends: ql.FdBlackScholesVanillaEngine(process, dividends, points, points)
 
 
+def term_structure(spec: Any) -> Any:
+    count = ql.Actual365Fixed()
+    if not isinstance(spec, dict):
+        return ql.YieldTermStructureHandle(ql.FlatForward(TODAY, spec, count))
+    days, values = [0, *(round(365 * time) for time in spec["times"])], [spec["values"][0], *spec["values"]]
+    curve = ql.ForwardCurve([TODAY + day for day in days], values, count)
+    curve.enableExtrapolation()
+    return ql.YieldTermStructureHandle(curve)
+
+
+def on_whole_days(case: Case) -> Case:
+    """The contract as QuantLib sees it."""
+
+    def day(time: float) -> float:
+        return max(round(365 * time), 1) / 365
+
+    curves = {name: case[name] for name in ("rate", "dividend_yield") if isinstance(case[name], dict)}
+    maturity = day(case["maturity"])
+    cash = [[day(time), amount] for time, amount in case.get("cash", []) if day(time) < maturity]
+    moved = {name: curve | {"times": [day(time) for time in curve["times"]]} for name, curve in curves.items()}
+    return case | moved | {"maturity": maturity, "cash": cash}
+
+
 def pricer(cases: list[Case], engine: Engine) -> Callable[[], list[float]]:
     """Builds every object up front, so that a call times the engine alone."""
     ql.Settings.instance().evaluationDate = TODAY
@@ -30,8 +53,8 @@ def pricer(cases: list[Case], engine: Engine) -> Callable[[], list[float]]:
     for case in cases:
         process = ql.BlackScholesMertonProcess(
             ql.QuoteHandle(ql.SimpleQuote(case["spot"])),
-            ql.YieldTermStructureHandle(ql.FlatForward(TODAY, case["dividend_yield"], count)),
-            ql.YieldTermStructureHandle(ql.FlatForward(TODAY, case["rate"], count)),
+            term_structure(case["dividend_yield"]),
+            term_structure(case["rate"]),
             ql.BlackVolTermStructureHandle(ql.BlackConstantVol(TODAY, ql.NullCalendar(), case["vol"], count)),
         )
         cash = case.get("cash", [])

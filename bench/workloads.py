@@ -7,12 +7,14 @@ import time
 import timeit
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 import gitamer as gm
-from draws import Case
+from draws import PILLARS, Case
 
 DATA = Path(__file__).parents[1] / "tests" / "data"
 
@@ -89,3 +91,25 @@ def widened(name: str) -> list[Case]:
         return case | {"strike": case["strike"] * np.exp(place * typical * np.sqrt(case["maturity"])), "vol": scaled}
 
     return [row(case, place) for case in reference_set(name) for place in np.linspace(-1, 1, 24)]
+
+
+def desk_chain(path: Path) -> tuple[int, dict[str, Any]]:
+    """Writes a made-up chain with SPY's shape and market. Returns its size, and the arguments of `analyze_chain`.
+
+    It has 7,200 quotes on 30 expiries out to 2.3 years, a curve like the Treasury's, quarterly dividends from the next
+    day, and a slightly negative borrow, which the file leaves to be implied.
+    """
+    days = np.maximum(np.geomspace(1, 830, 30).round(), np.arange(1, 31)).astype(int)[:, None]
+    expiry, moneyness = np.datetime64("2023-09-14") + days, np.linspace(-3, 1.8, 120)
+    strike = (450 * np.exp(moneyness * 0.2 * np.sqrt(days / 365))).round(2)
+    rate = gm.Curve.piecewise(PILLARS, [0.0553, 0.0555, 0.0557, 0.0568, 0.0528, 0.0510, 0.0452, 0.0395])
+    dividends = gm.Dividends(cash=[((1 + 91 * quarter - 6.5 / 24) / 365, 1.6) for quarter in range(10)])
+    model = gm.Model(450, rate, 0.15 - 0.03 * moneyness + 0.008 * moneyness**2, -0.003, dividends)
+    kind = np.array([[["put"]], [["call"]]])
+    mid = gm.price(gm.Option(kind, strike, days / 365), model).price
+    half = 0.005 + 0.004 * mid
+    bid, ask = np.maximum(np.floor(100 * (mid - half)), 0) / 100, np.ceil(100 * (mid + half)) / 100
+    columns = {"kind": kind, "expiry": expiry, "strike": strike, "bid": bid, "ask": ask}
+    table = pd.DataFrame({name: np.broadcast_to(column, mid.shape).ravel() for name, column in columns.items()})
+    table.assign(underlying="XYZ", spot=450, quote_time="2023-09-14 16:00").to_csv(path, index=False)
+    return mid.size, {"rate": rate, "dividends": dividends, "imply_borrow": True}
