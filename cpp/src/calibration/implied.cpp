@@ -41,7 +41,7 @@ struct Worker {
     rows.clear();
     for (Quoted& quoted : quotes) {
       if (quoted.found.status != Status::kOk) continue;
-      quoted.found.european = quoted.quote;
+      quoted.found.european = quoted.quote.price;
       if (std::exchange(quoted.row.option.style, Style::kEuropean) == Style::kEuropean) continue;
       americans.push_back(&quoted);
       rows.push_back(&quoted.row);
@@ -49,7 +49,7 @@ struct Worker {
     results.resize(rows.size());
     pricer.price(rows, effort, {}, results);
     for (std::size_t i = 0; i < rows.size(); ++i) {
-      americans[i]->found.european = std::min(results[i].price, americans[i]->quote);
+      americans[i]->found.european = std::min(results[i].price, americans[i]->quote.price);
       americans[i]->found.status = results[i].status;
     }
   }
@@ -57,7 +57,7 @@ struct Worker {
 
 }  // namespace
 
-void implied_batch(Unknown unknown, const Batch& batch, const std::function<double(std::size_t)>& quote,
+void implied_batch(Unknown unknown, const Batch& batch, const std::function<Quote(std::size_t)>& quote,
                    const Settings& settings, bool european,
                    const std::function<void(std::size_t, const Implied&)>& write) {
   const Effort effort = Effort::of(settings);
@@ -69,7 +69,8 @@ void implied_batch(Unknown unknown, const Batch& batch, const std::function<doub
   const Scratch<TaskPlanner> planner;
   for_each_block({batch.size, read, batch.poll}, settings, reject, [&](const Block& block) {
     for (std::size_t i = 0; i < block.rows.size(); ++i) {
-      const Status status = block.sound[i] ? refusal(unknown, block.rows[i], quote(block.first + i)) : Status::kOk;
+      const Status status =
+          block.sound[i] ? refusal(unknown, block.rows[i], quote(block.first + i).price) : Status::kOk;
       if (status == Status::kOk) continue;
       reject(block.first + i, {status});
       block.sound[i] = false;
@@ -103,7 +104,7 @@ std::vector<Implied> implied(Unknown unknown, std::span<const Option> options, s
                      std::to_string(batch.size));
   std::vector<Implied> results(batch.size);
   detail::implied_batch(
-      unknown, batch, [&](std::size_t row) { return quotes[row]; }, settings, european,
+      unknown, batch, [&](std::size_t row) { return detail::Quote{quotes[row]}; }, settings, european,
       [&](std::size_t row, const Implied& found) { results[row] = found; });
   return results;
 }

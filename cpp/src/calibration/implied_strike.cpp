@@ -48,11 +48,11 @@ Guess first_guess(const Row& row, const BlackProxy& proxy, double quote) {
 void StrikeInverter::run(std::span<Quoted> quotes, const Effort& effort, Pricer& pricer) {
   double lowest = kInfinity, highest = 0;
   for (const Quoted& quoted : quotes)
-    if (quoted.quote > effort.tol * quoted.row.spot)
-      lowest = std::min(lowest, quoted.quote), highest = std::max(highest, quoted.quote);
+    if (quoted.quote.price > effort.tol * quoted.row.spot)
+      lowest = std::min(lowest, quoted.quote.price), highest = std::max(highest, quoted.quote.price);
   shared_ = Shared::kNothing;
   if (quotes.size() >= tuned::kWorthSharing && highest > 0) share(quotes[0].row, lowest, highest, effort, pricer);
-  for (Quoted& quoted : quotes) quoted.found = find(quoted.row, quoted.quote, effort, pricer);
+  for (Quoted& quoted : quotes) quoted.found = find(quoted.row, quoted.quote.price, effort, pricer);
 }
 
 // With no cash dividend the price over the strike depends on S / K alone. A European needs only the density.

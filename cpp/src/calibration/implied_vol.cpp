@@ -46,7 +46,9 @@ void VolInverter::run(std::span<Quoted> quotes, const Effort& effort, Pricer& pr
     const double strike = search.quoted->row.option.strike;
     search.moneyness = std::abs(std::log(search.proxy.forward() / strike));
     black_.ask(search.moneyness, search.proxy.time_share(strike, search.lowest), 0, search.floor);
-    black_.ask(search.moneyness, search.proxy.time_share(strike, search.quoted->quote), 0, search.target);
+    black_.ask(search.moneyness, search.proxy.time_share(strike, search.quoted->quote.price), 0, search.target);
+    if (search.warm())
+      black_.ask(search.moneyness, search.proxy.time_share(strike, search.quoted->quote.known_price), 0, search.latest);
   }
   black_.run(*effort.kernels);
   for (Search& search : searches_) aim(search);
@@ -75,20 +77,20 @@ void VolInverter::open(Quoted& quoted) {
                 effort_->tol * (strike > 0 ? strike : row.spot)};
   search.set_vol(0);
   search.lowest = pricer_->price(row, *effort_).price;
-  if (std::abs(quoted.quote - search.lowest) <= search.allowed)
+  if (std::abs(quoted.quote.price - search.lowest) <= search.allowed)
     return search.finish({kNan, Status::kAtIntrinsic}, search.lowest);
   if (search.unit == 0 || strike == 0 || row.spot == 0)
-    return search.finish({kNan, quoted.quote < search.lowest ? Status::kBelowMinimum : Status::kAboveMaximum},
+    return search.finish({kNan, quoted.quote.price < search.lowest ? Status::kBelowMinimum : Status::kAboveMaximum},
                          search.lowest);
   search.highest =
       std::min(kHighestVol, std::sqrt(kMaxVariance / maturity) * search.unit / search.shape.range(maturity).high);
-  if (quoted.quote < search.lowest) return search.finish(below_lowest(search), search.lowest);
+  if (quoted.quote.price < search.lowest) return search.finish(below_lowest(search), search.lowest);
   searches_.push_back(search);
 }
 
 Inversion VolInverter::below_lowest(Search& search) {
   const Row& row = search.quoted->row;
-  const double quote = search.quoted->quote;
+  const double quote = search.quoted->quote.price;
   const auto falling = [&](double vol) {
     search.set_vol(vol);
     const Result result = pricer_->price(row, *effort_);
@@ -105,10 +107,13 @@ Inversion VolInverter::below_lowest(Search& search) {
 void VolInverter::aim(Search& search) const {
   const double root_time = std::sqrt(search.quoted->row.option.maturity);
   const double start = (search.black() ? search.target : 1) / root_time;
-  search.goal = search.straighten(search.quoted->quote, search.target);
+  search.goal = search.straighten(search.quoted->quote.price, search.target);
   const double slope = search.black() ? root_time * search.target / search.goal : search.goal / start;
-  search.secant = Secant({start, slope, 0, search.highest, tuned::kPrecision * start, start / 8});
+  const Quote& quote = search.quoted->quote;
+  search.secant =
+      Secant({search.warm() ? quote.known_vol : start, slope, 0, search.highest, tuned::kPrecision * start, start / 8});
   search.rough = effort_->tol < tuned::kRoughTolerance;
+  if (search.warm()) advance(search, quote.known_price, true, 1);
 }
 
 void VolInverter::step(bool rough) {
@@ -127,18 +132,19 @@ void VolInverter::step(bool rough) {
                  search.latest);
   black_.run(*effort.kernels);
 
-  for (std::size_t i = 0; i < stepping_.size(); ++i) {
-    Search& search = *stepping_[i];
-    const double price = results_[i].price;
-    const double straight =
-        price > search.lowest + search.allowed / 100 ? search.straighten(price, search.latest) - search.goal : kNan;
-    const Mismatch mismatch{(price - search.quoted->quote) / search.allowed, std::isfinite(straight) ? straight : kNan,
-                            results_[i].status == Status::kOk, rough ? tuned::kRoughTolerance / effort_->tol : 0};
-    const double tried = search.secant.x();
-    if (const auto found = search.secant.advance(mismatch)) search.finish(*found, price);
-    search.rough &=
-        std::abs(mismatch.residual) > mismatch.doubt && std::abs(search.secant.x() - tried) > tuned::kLongStep * tried;
-  }
+  for (std::size_t i = 0; i < stepping_.size(); ++i)
+    advance(*stepping_[i], results_[i].price, results_[i].status == Status::kOk, rough ? effort.tol / effort_->tol : 0);
+}
+
+// Takes the price at the search's trial, which may be off by `doubt` times the error allowed.
+void VolInverter::advance(Search& search, double price, bool sound, double doubt) const {
+  const double straight =
+      price > search.lowest + search.allowed / 100 ? search.straighten(price, search.latest) - search.goal : kNan;
+  const Mismatch mismatch{(price - search.quoted->quote.price) / search.allowed,
+                          std::isfinite(straight) ? straight : kNan, sound, doubt};
+  const double tried = search.secant.x();
+  if (const auto found = search.secant.advance(mismatch)) search.finish(*found, price);
+  search.rough &= std::abs(mismatch.residual) > doubt && std::abs(search.secant.x() - tried) > tuned::kLongStep * tried;
 }
 
 }  // namespace gitamer::detail

@@ -35,6 +35,7 @@ class VolInverter {
 
     void set_vol(double vol);
     void finish(const Inversion& found, double last_price);
+    bool warm() const { return quoted->quote.known_vol > 0 && quoted->quote.known_vol < highest; }
     bool black() const { return target > floor && target < kInfinity; }
     double straighten(double price, double deviation) const;
   };
@@ -44,6 +45,7 @@ class VolInverter {
   void aim(Search& search) const;
   void step_all(bool rough);
   void step(bool rough);
+  void advance(Search& search, double price, bool sound, double doubt) const;
 
   const Effort* effort_ = nullptr;
   Pricer* pricer_ = nullptr;

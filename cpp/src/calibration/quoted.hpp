@@ -8,10 +8,16 @@
 
 namespace gitamer::detail {
 
+struct Quote {
+  double price;
+  // A volatility and its price in the same row, if known, as the mid's are for the bid. The search starts there.
+  double known_vol = kNan, known_price = kNan;
+};
+
 // A checked and unexpired row with a finite quote. Once the unknown is found, the row holds it.
 struct Quoted {
   Row row;
-  double quote;
+  Quote quote;
   Implied found{};
 };
 
@@ -22,7 +28,7 @@ inline Implied outcome(double value, Status status, double last_price) {
 }
 
 // `write` is called once for each row, from any thread.
-void implied_batch(Unknown unknown, const Batch& batch, const std::function<double(std::size_t row)>& quote,
+void implied_batch(Unknown unknown, const Batch& batch, const std::function<Quote(std::size_t row)>& quote,
                    const Settings& settings, bool european,
                    const std::function<void(std::size_t row, const Implied&)>& write);
 

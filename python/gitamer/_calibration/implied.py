@@ -1,5 +1,6 @@
 """Implied volatilities and strikes, and de-Americanization."""
 
+import math
 from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -7,7 +8,7 @@ from numpy.typing import ArrayLike
 from gitamer import _core
 from gitamer._errors import InputError
 from gitamer._inputs.contract import Model, OnError, Option, table
-from gitamer._inputs.numbers import as_array, as_count, as_float, unwrap
+from gitamer._inputs.numbers import Floats, as_array, as_count, as_float, unwrap
 from gitamer._inputs.settings import Settings, native_settings
 from gitamer._pricing.price import DEFAULT_TOL
 from gitamer._pricing.results import Deamericanized, ImpliedStrike, ImpliedVol
@@ -25,9 +26,12 @@ def _invert(
     errors: OnError,
     settings: Settings | None,
     european: bool = False,
+    known: tuple[Any, Any] = (math.nan, math.nan),
 ) -> tuple[Any, ...]:
     quotes = unwrap(as_array("price", price))
-    shape, columns = table(option, model, errors, needs_vol=unknown != "vol", price=quotes)
+    shape, columns = table(
+        option, model, errors, needs_vol=unknown != "vol", price=quotes, known_vol=known[0], known_price=known[1]
+    )
     controls = native_settings(settings), as_float("tol", tol), as_count("threads", threads), errors == "nan"
     return _core.implied(shape, columns, *controls, unknown == "strike", european)
 
@@ -48,6 +52,15 @@ def implied_vol(
     maturity.
     """
     return ImpliedVol._of(_invert("vol", option, model, price, tol, threads, errors, settings)[:3])
+
+
+def quoted_vols(
+    option: Option, model: Model, mid: Floats, bid: Floats, ask: Floats, **controls: Any
+) -> tuple[ImpliedVol, ...]:
+    """For the mid, the bid and the ask. The last two searches start from the first one's answer."""
+    first = implied_vol(option, model, mid, **controls)
+    sides = (_invert("vol", option, model, side, known=(first.vol, mid), **controls) for side in (bid, ask))
+    return first, *(ImpliedVol._of(side[:3]) for side in sides)
 
 
 def implied_strike(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gitamer._calibration.implied import implied_vol
+from gitamer._calibration.implied import quoted_vols
 from gitamer._errors import InputError, Status
 from gitamer._extras import require_extra
 from gitamer._pricing.price import price
@@ -36,9 +36,8 @@ class Finished(NamedTuple):
 def chain(job: Job, table: pd.DataFrame, others: pd.DataFrame) -> Finished:
     def work(rows: pd.DataFrame) -> dict[str, Any]:
         option, model = contracts(rows)
-        mid, bid, ask = (
-            implied_vol(option, model, rows[side].to_numpy(), **job.controls()) for side in ("mid", "bid", "ask")
-        )
+        quotes = (rows[side].to_numpy(float) for side in ("mid", "bid", "ask"))
+        mid, bid, ask = quoted_vols(option, model, *quotes, **job.controls())
         greeks = price(option, model._with(vol=mid.vol), greeks=True, diagnostics=job.diagnostics, **job.controls())
         vols = {"implied_vol": mid.vol, "implied_vol_bid": bid.vol, "implied_vol_ask": ask.vol}
         status = np.where(mid.status == Status.OK, greeks.status, mid.status)
