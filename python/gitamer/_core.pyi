@@ -35,6 +35,9 @@ def price(
     diagnostics: bool,
     /,
 ) -> tuple[Any, ...]: ...
+def borrows(
+    shape: tuple[int, ...], columns: tuple[Any, ...], tol: float, threads: int, nan_on_error: bool, pairs: int, /
+) -> tuple[Any, ...]: ...
 def gauss_transform(
     sources: Floats, weights: Floats, targets: Floats, delta: float, order: int, tol: float, instruction_set: str, /
 ) -> Floats: ...

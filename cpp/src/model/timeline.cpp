@@ -135,7 +135,8 @@ void Timeline::add_pieces(const Piece& piece) {
   for (int i = 0; piece.accrual.terms > 2 && i < kSamples; ++i) {
     const double a = piece.begin + length * i / kSamples, b = piece.begin + length * (i + 1) / kSamples;
     const auto zero_of = [&](auto pace) {
-      return (pace(a) < 0) != (pace(b) < 0) ? bracketed_root(pace, a, pace(a), b, pace(b), kPrecision * length) : piece.end;
+      return (pace(a) < 0) != (pace(b) < 0) ? bracketed_root(pace, a, pace(a), b, pace(b), kPrecision * length)
+                                            : piece.end;
     };
     const double rate_zero = zero_of([&](double age) { return piece.rate_pace(age); });
     const double yield_zero = zero_of([&](double age) { return piece.yield_pace(age); });

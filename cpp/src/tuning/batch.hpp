@@ -84,6 +84,15 @@ inline constexpr double kLongStep = 0.02;        // relative: the next price is 
 inline constexpr double kLeastTried = 0.05, kRatio = 1.4;
 }  // namespace implied_vol
 
+// Implied borrows. calibration/borrow.cpp
+namespace borrow {
+// -- Larger is faster, and less accurate.
+inline constexpr double kGapMet = 30;  // times tol / sqrt(T): a vol gap that is a few price tolerances near the money
+// -- Larger lets a hard row run longer before it gives up.
+inline constexpr int kMostSteps = 20;
+inline constexpr double kLongestStep = 0.1, kWidest = 1;  // in borrow times maturity: at once, and in all
+}  // namespace borrow
+
 // Implied strikes. calibration/implied_strike.cpp
 namespace implied_strike {
 // -- Larger is faster, and less accurate.

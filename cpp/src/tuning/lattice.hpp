@@ -64,9 +64,9 @@ namespace lattice_range {
 inline constexpr double kTightest = 0.99e-6;  // tolerance
 inline constexpr double kLeastVariance = 1e-7;
 inline constexpr double kMostVariance = 1.5;
-inline constexpr double kLeastFirstShare = 2e-4;      // of the variance, before the first ex-date
-inline constexpr double kLeastFirstForGreeks = 5e-5;  // that variance itself: gamma magnifies errors by its inverse
-inline constexpr double kLeastVol = 0.06;             // root mean square
+inline constexpr double kLeastFirstShare = 2e-4;        // of the variance, before the first ex-date
+inline constexpr double kLeastFirstForGreeks = 1.5e-5;  // that variance itself: gamma magnifies errors by its inverse
+inline constexpr double kLeastVol = 0.06;               // root mean square
 inline constexpr double kMostVolRatio = 20;
 inline constexpr double kMostRate = 0.2;   // or yield, of either sign
 inline constexpr double kMostDrift = 1.2;  // deviations

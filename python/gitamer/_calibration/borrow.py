@@ -1,25 +1,27 @@
 """The borrow cost and forward of each expiry, from put-call pairs."""
 
-import numpy as np
-from numpy.typing import ArrayLike
+from collections.abc import Sequence
+from typing import TypeAlias
 
-from gitamer._calibration.implied import implied_vol
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gitamer import _core
 from gitamer._calibration.quotes import Quotes, flat_quotes
 from gitamer._errors import Status
-from gitamer._inputs.contract import Model, Option
-from gitamer._inputs.numbers import Floats, as_count
+from gitamer._inputs.contract import Model, OnError, Option, table
+from gitamer._inputs.numbers import as_count, as_float
 from gitamer._pricing.price import DEFAULT_TOL
 from gitamer._pricing.price import price as model_price
 from gitamer._pricing.results import ImpliedBorrow
 
-_MAX_STEPS = 20  # of the secant method; it takes about four
-_GAP_MET = 30  # times tol over sqrt(maturity): a vol gap that is a few price tolerances near the money
-_LONGEST_STEP = 0.1  # in borrow times maturity
-_WIDEST = 1.0  # the same, in all
+Rows: TypeAlias = NDArray[np.intp]
+PAIRS = 5
+_SPARE = 3  # strikes offered for each pair wanted: some may have no volatility
 
 
 def implied_borrow(
-    option: Option, model: Model, price: ArrayLike, pairs: int = 5, tol: float = DEFAULT_TOL
+    option: Option, model: Model, price: ArrayLike, pairs: int = PAIRS, tol: float = DEFAULT_TOL
 ) -> ImpliedBorrow:
     """For each expiry, the flat yield at which put and call volatilities meet, and the forward that goes with it.
 
@@ -28,51 +30,46 @@ def implied_borrow(
     no such pair gets NaN and a status.
     """
     quotes = flat_quotes(option, model, price, "implied_borrow")
-    model = model._with(vol=None)
-    expiries = np.unique(quotes.maturity)
-    rows = [_expiry(quotes, model, expiry, as_count("pairs", pairs), tol) for expiry in expiries]
-    status, borrow, forward, vol = np.array(rows, dtype=float).reshape(-1, 4).T
-    return ImpliedBorrow._of((status.astype(np.uint8), expiries, borrow, forward, vol))
+    maturities, places = np.unique(quotes.maturity, return_inverse=True)
+    expiries = [np.flatnonzero(places == place) for place in range(maturities.size)]
+    return borrows(quotes, expiries, model, as_count("pairs", pairs), tol)
 
 
-def _expiry(quotes: Quotes, model: Model, expiry: float, pairs: int, tol: float) -> tuple[float, float, float, float]:
-    def failed(status: Status) -> tuple[float, float, float, float]:
-        return status, np.nan, np.nan, np.nan
+def borrows(
+    quotes: Quotes,
+    expiries: Sequence[Rows],
+    model: Model,
+    pairs: int,
+    tol: float,
+    threads: int | None = None,
+    errors: OnError = "raise",
+) -> ImpliedBorrow:
+    """`expiries` has the rows of each. A field of the model serves them all, or has a value for each."""
+    firsts = np.array([rows[0] for rows in expiries], int)
+    spots = np.broadcast_to(model.spot, firsts.shape)
+    nearest = [_pairs(quotes, rows, spot)[: _SPARE * pairs] for rows, spot in zip(expiries, spots, strict=True)]
+    rows = np.full((max([1, *map(len, nearest)]), 2, len(expiries)), -1)
+    for expiry, found in enumerate(nearest):
+        rows[: len(found), :, expiry] = found
+    maturity = quotes.maturity[firsts]
+    option = Option([["call"], ["put"]], quotes.strike[rows], maturity, quotes.style[rows])
+    model = model._with(vol=None, dividend_yield=0.0)
+    laid_out = table(option, model, errors, needs_vol=False, price=np.where(rows < 0, np.nan, quotes.price[rows]))
+    controls = as_float("tol", tol), as_count("threads", threads), errors == "nan"
+    status, borrow, vol = _core.borrows(*laid_out, *controls, pairs)
 
-    if not expiry > 0:
-        return failed(Status.EXPIRED)
-    live = (quotes.maturity == expiry) & (quotes.price > 0)
-    calls, puts = np.flatnonzero(live & quotes.is_call), np.flatnonzero(live & ~quotes.is_call)
+    model = model._with(vol=vol)
+    asset = model_price(
+        Option("call", 0.0, maturity, "european"), model._with(dividend_yield=borrow), tol, errors="nan"
+    )
+    bond = model_price(Option("put", 1.0, maturity, "european"), model._with(spot=0.0), tol, errors="nan")
+    status = np.where(status == Status.OK, asset.status, status)
+    return ImpliedBorrow._of((status, maturity, borrow, asset.price / bond.price, vol))
+
+
+def _pairs(quotes: Quotes, rows: Rows, spot: float) -> Rows:
+    """The call's row and the put's at each strike that has both, nearest the spot first."""
+    rows = rows[(quotes.price[rows] > 0) & np.isfinite(quotes.price[rows])]
+    calls, puts = rows[quotes.is_call[rows]], rows[~quotes.is_call[rows]]
     strikes, at_call, at_put = np.intersect1d(quotes.strike[calls], quotes.strike[puts], return_indices=True)
-    nearest = np.argsort(abs(strikes - model.spot))[: 3 * pairs]  # some may have no volatility
-    rows = np.stack([calls[at_call[nearest]], puts[at_put[nearest]]])
-    option = Option([["call"], ["put"]], strikes[nearest], expiry, quotes.style[rows])
-
-    def vols(borrow: float) -> Floats:
-        return np.asarray(implied_vol(option, model._with(dividend_yield=borrow), quotes.price[rows], tol).vol)
-
-    borrow, before, gap_before = 0.0, np.nan, np.nan
-    slope = 2.5 * np.sqrt(expiry)  # at the money, the forward's effect on the two prices over their vega
-    for _ in range(_MAX_STEPS):
-        found = vols(borrow)
-        usable = found[:, np.isfinite(found).all(axis=0)][:, :pairs]
-        if usable.size:
-            gap = float(np.median(usable[0] - usable[1]))
-        elif lacking := int(np.isnan(found[1]).sum() - np.isnan(found[0]).sum()):
-            gap = lacking * np.inf  # the kind that has no volatility is too cheap for this forward
-        else:
-            return failed(Status.MISSING)
-        if abs(gap) < _GAP_MET * tol / np.sqrt(expiry):
-            vol = float(np.median(usable))
-            asset = model_price(
-                Option("call", 0.0, expiry, "european"), model._with(vol=vol, dividend_yield=borrow), tol
-            )
-            bond = model_price(Option("put", 1.0, expiry, "european"), model._with(spot=0.0, vol=vol), tol)
-            return asset.status, borrow, asset.price / bond.price, vol
-        if borrow != before and 0 < (secant := (gap - gap_before) / (borrow - before)) < np.inf:
-            slope = secant
-        before, gap_before = borrow, gap
-        borrow -= float(np.clip(gap / slope * expiry, -_LONGEST_STEP, _LONGEST_STEP)) / expiry
-        if abs(borrow) * expiry > _WIDEST:
-            break
-    return failed(Status.TOLERANCE_NOT_MET)
+    return np.stack([calls[at_call], puts[at_put]], axis=1)[np.argsort(abs(strikes - spot))]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gitamer._calibration.borrow import implied_borrow
+from gitamer._calibration.borrow import PAIRS, borrows
 from gitamer._calibration.implied import implied_vol
+from gitamer._calibration.quotes import Quotes
 from gitamer._errors import Status
 from gitamer._tables.job import IMPLIED, Job
 from gitamer._tables.market import contracts, join
@@ -96,18 +97,13 @@ def _spots(job: Job, table: pd.DataFrame) -> pd.DataFrame:
 
 def _borrows(job: Job, table: pd.DataFrame) -> pd.DataFrame:
     table = table[table["spot"] > 0]
-    firsts, values = [], []
-    for _, rows in table.groupby(EXPIRY, dropna=False):
-        option, model = contracts(rows)
-        first = rows.iloc[0]
-        market = model._with(
-            spot=rows["spot"].median(), rate=first["rate"], vol=None, dividend_yield=0.0, dividends=first["dividends"]
-        )
-        found = implied_borrow(option, market, rows["mid"].to_numpy(), tol=job.tol)
-        firsts.append(rows.index[0])
-        values.append((found.borrow[0], found.forward[0]))
-    borrow, forward = np.reshape(values, (-1, 2)).T
-    return table.loc[firsts, EXPIRY].assign(borrow=borrow, forward=forward)
+    groups = table.groupby(EXPIRY, dropna=False)
+    expiries = [np.asarray(rows) for rows in groups.indices.values()]
+    firsts = table.assign(spot=groups["spot"].transform("median")).iloc[[rows[0] for rows in expiries]]
+    numbers = (table[name].to_numpy(float) for name in ("strike", "maturity", "mid"))
+    quotes = Quotes((table["kind"] == "call").to_numpy(bool), table["style"].to_numpy(str), *numbers)
+    found = borrows(quotes, expiries, contracts(firsts)[1], PAIRS, job.tol, job.threads, "nan")
+    return firsts[EXPIRY].assign(borrow=found.borrow, forward=found.forward)
 
 
 def disagreement(job: Job, table: pd.DataFrame, results: pd.DataFrame) -> str:
