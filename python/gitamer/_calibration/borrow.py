@@ -58,9 +58,9 @@ def borrows(
     controls = as_float("tol", tol), as_count("threads", threads), errors == "nan"
     status, borrow, vol = _core.borrows(*laid_out, *controls, pairs)
 
-    model = model._with(vol=vol)
+    model = model._with(vol=vol, dividend_yield=borrow)
     asset = model_price(
-        Option("call", 0.0, maturity, "european"), model._with(dividend_yield=borrow), tol, errors="nan"
+        Option("call", 0.0, maturity, "european"), model, tol, errors="nan"
     )
     bond = model_price(Option("put", 1.0, maturity, "european"), model._with(spot=0.0), tol, errors="nan")
     status = np.where(status == Status.OK, asset.status, status)

@@ -15,7 +15,7 @@ struct Prospect {
   double premium = 0;
   double jumps = 0;         // likewise for the largest jump in the carry, which the smooth-pasting term does not follow
   double near = kInfinity;  // the least depth at which exercise can pay
-  bool two_sided = false;   // the region may have a far edge that matters
+  bool irregular = false;  // the region may have a far edge that matters, or its edge may leap
 };
 
 // `depth` is omega ln S on the middle path, at the period's start.
@@ -56,7 +56,7 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
   };
   const double jumps = against_premium(jump * (end.variance - start.variance)) +
                        tuned::kRateJump * against_premium(leap * (end.time - start.time));
-  return {std::max(premium, 0.0) * chance, jumps * chance, eligible.near, least_rate < 0};
+  return {std::max(premium, 0.0) * chance, jumps * chance, eligible.near, least_rate < 0 || leap > tuned::kMostRateJump};
 }
 
 // Before a cash dividend a put's time value is at least that cash, until the carry has used it up.
@@ -79,7 +79,10 @@ bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
   x = std::log(terms.spot);
   american = terms.american;
   greeks = terms.greeks;
-  deviations = std::sqrt(2 * std::log(tuned::kTailSize / tol));
+  // A call's values grow with the spot, under whose measure the density lies a variance higher.
+  const Totals& end = schedule.ticks.back();
+  const double size = omega > 0 ? std::max(terms.spot * std::exp(std::max(-end.yield, 0.0)), 1.0) : 1;
+  deviations = std::sqrt(2 * std::log(tuned::kTailSize * size / tol)) + (omega > 0 ? tuned::kCallTail * std::sqrt(end.variance) : 0);
   if (!follow_spot(schedule, tol)) return false;
   follow_strike(schedule);
   return true;
@@ -115,7 +118,7 @@ bool Outline::follow_spot(const Schedule& schedule, double tol) {
                         : omega < 0 && solvent ? std::min(idle_variance(schedule, period) / variance, 1.0)
                                                : 0;
     if (demand.idle_share > kWhole) demand.idle_share = 1;
-    if (demand.idle_share < 1 && prospect.two_sided) return false;
+    if (demand.idle_share < 1 && prospect.irregular) return false;
     demand.middle = middle;
     demand.exercisable = omega > 0 ? Range{prospect.near - std::max(before, after), kInfinity}
                                    : Range{-kInfinity, -prospect.near - std::min(before, after)};
