@@ -128,7 +128,7 @@ bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const Sol
   const bool low_tail = exercised_count == 0 || exercised[0].low > -kInfinity;
   kinks.cross_drop(setup.earlier->drop);
   const bool met = resampler_.run(
-      value, {setup.earlier, setup.window, &kinks, setup.basis, setup.effort, setup.deviations, setup.least_spot},
+      value, {setup.earlier, setup.window, &kinks, setup.basis, setup.effort, setup.deviations, setup.least_spot, {first, last}},
       std::span(sampled, sampled_count), std::span(anchors, low_tail ? 4 : 2));
   kinks.sharpen(setup.earlier->drop, reaches_zero);
 

@@ -32,7 +32,11 @@ void Resampler::lay_out(const Range& range) {
 
 double Resampler::allowed(double low, double high) const {
   const Segment& earlier = *setup_.earlier;
-  const double allowed = setup_.window->allowed(low - earlier.drift(), high - earlier.drift(), 0);
+  // A tail's line is drawn through the value beside it, and so carries an error there as far as the tail goes.
+  const TruncationWindow& window = *setup_.window;
+  const double from = low - earlier.drift(), to = high - earlier.drift();
+  const double allowed = window.allowed(low <= setup_.between_tails.low ? std::min(from, window.lowest()) : from,
+                                        high >= setup_.between_tails.high ? std::max(to, window.highest()) : to, 0);
   return setup_.effort->greeks ? allowed * gamma_share(earlier.variance_before + earlier.totals.variance) : allowed;
 }
 

@@ -20,6 +20,7 @@ class Resampler {
     const Effort* effort;
     double deviations;  // beyond which a kink is flat
     double least_spot;
+    Range between_tails;
   };
   struct Panel {
     double low, high;
