@@ -135,7 +135,8 @@ bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const Sol
   SpotFunction& function = exercises_before() ? held_ : terminal;
   start(reaches_zero, function);
   if (low_tail) {
-    const Line line = tail(2, anchors, reaches_zero);
+    // A long tail keeps to its own anchors: the value may bend just above zero, where no spot was likely enough to look.
+    const Line line = tail(2, anchors, reaches_zero && low < window.low + 1);
     if (setup.omega > 0 && line.slope[0] > 0 && line.constant[0] < 0)
       function.add_line(std::min(zero_of(line), first), {}, false);
     function.add_line(first, line, false);
