@@ -2,7 +2,14 @@
 
 #include <algorithm>
 
+#include "solvers/problem.hpp"
+
 namespace gitamer::detail {
+
+double gap_in_greeks(const SpotValue& one, const SpotValue& other) {
+  return std::max(std::abs(one.delta - other.delta) / kDeltaError,
+                  std::abs(one.gamma - other.gamma) / (kGammaError * std::max(one.gamma, 1.0)));
+}
 
 void write_value(const SpotValue& at_spot, const Market& market, double spot, double strike, bool greeks,
                  Result& result) {

@@ -14,6 +14,9 @@ struct SpotValue {
   bool exercised = false;
 };
 
+// In delta or gamma, as the tolerance that would allow it.
+double gap_in_greeks(const SpotValue& one, const SpotValue& other);
+
 inline bool met(const Diagnostics& report) { return *report.reason == '\0'; }
 
 // Sets the price and, if asked, the Greeks that a value in units of `strike` holds.

@@ -46,9 +46,11 @@ inline constexpr double kMostRaised = 30;
 // Second solves: of doubtful Greeks, and for the error estimate. solvers/adaptive/solver.cpp, batch/pricer.cpp
 namespace check {
 // -- Larger is faster, and less accurate.
-// In tangents_agree.
+// In greeks_agree.
 inline constexpr double kTimesTolerance = 1e3, kLeast = 1e-3;  // relative: noise is far larger, and never repeats
 // -- Larger is more accurate, and slower.
+// In fragile_greeks; the second is safer when smaller.
+inline constexpr double kSmallVariance = 2e-5, kLargeVariance = 10;
 // Of each try's tolerance. Each lays the panels out differently.
 inline constexpr double kTighter[] = {1, 7, 50};
 // In add_error.

@@ -30,7 +30,7 @@ namespace lattice_plan {
 // -- Larger is more accurate, and slower.
 inline constexpr double kTailSize = 0.015;  // times exp(-z^2 / 2): the error of a window z deviations wide
 inline constexpr double kBlurMargin = 0.6;  // deviations that a Gaussian mean takes beyond that
-inline constexpr double kCallTail = 0.8;  // share of that shift that a call's window takes in
+inline constexpr double kCallTail = 0.8;    // share of that shift that a call's window takes in
 // The steps that each source of error asks for; the formulas are in Outline.
 inline constexpr double kStepsForPremium = 0.3;
 inline constexpr double kStepsForStencil = 0.3;
@@ -51,9 +51,9 @@ inline constexpr double kSmoothForPut = 3;
 inline constexpr double kSmoothForCall = 12;
 inline constexpr double kClearOfCash = 1.2;  // deviations from the spot to twice a dividend, or it is declined
 // -- Larger is faster, and less accurate.
-inline constexpr double kNegligible = 0.3;  // share of the tolerance, for premiums that are left out
+inline constexpr double kNegligible = 0.3;     // share of the tolerance, for premiums that are left out
 inline constexpr double kMostRateJump = 0.02;  // beyond which a period with exercise is declined
-inline constexpr double kSpacingRatio = 2;  // of one period's spacing to the next one's, across an edge
+inline constexpr double kSpacingRatio = 2;     // of one period's spacing to the next one's, across an edge
 // -- Larger declines fewer rows. The adaptive engine is the faster beyond this.
 inline constexpr double kMostWork = 2e6;     // nodes times steps
 inline constexpr double kWorkOfExDate = 40;  // steps

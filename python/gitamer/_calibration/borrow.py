@@ -59,9 +59,7 @@ def borrows(
     status, borrow, vol = _core.borrows(*laid_out, *controls, pairs)
 
     model = model._with(vol=vol, dividend_yield=borrow)
-    asset = model_price(
-        Option("call", 0.0, maturity, "european"), model, tol, errors="nan"
-    )
+    asset = model_price(Option("call", 0.0, maturity, "european"), model, tol, errors="nan")
     bond = model_price(Option("put", 1.0, maturity, "european"), model._with(spot=0.0), tol, errors="nan")
     status = np.where(status == Status.OK, asset.status, status)
     return ImpliedBorrow._of((status, maturity, borrow, asset.price / bond.price, vol))

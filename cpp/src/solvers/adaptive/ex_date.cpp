@@ -127,15 +127,23 @@ bool ExDateStep::from_segment(const Setup& setup, SegmentValue& value, const Sol
   const double anchors[] = {high, std::max(window.high, high + step), low, std::min(window.low, low - step)};
   const bool low_tail = exercised_count == 0 || exercised[0].low > -kInfinity;
   kinks.cross_drop(setup.earlier->drop);
-  const bool met = resampler_.run(
-      value, {setup.earlier, setup.window, &kinks, setup.basis, setup.effort, setup.deviations, setup.least_spot, {first, last}},
-      std::span(sampled, sampled_count), std::span(anchors, low_tail ? 4 : 2));
+  const bool met = resampler_.run(value,
+                                  {setup.earlier,
+                                   setup.window,
+                                   &kinks,
+                                   setup.basis,
+                                   setup.effort,
+                                   setup.deviations,
+                                   setup.least_spot,
+                                   {first, last}},
+                                  std::span(sampled, sampled_count), std::span(anchors, low_tail ? 4 : 2));
   kinks.sharpen(setup.earlier->drop, reaches_zero);
 
   SpotFunction& function = exercises_before() ? held_ : terminal;
   start(reaches_zero, function);
   if (low_tail) {
-    // A long tail keeps to its own anchors: the value may bend just above zero, where no spot was likely enough to look.
+    // A long tail keeps to its own anchors: the value may bend just above zero, where no spot was likely enough to
+    // look.
     const Line line = tail(2, anchors, reaches_zero && low < window.low + 1);
     if (setup.omega > 0 && line.slope[0] > 0 && line.constant[0] < 0)
       function.add_line(std::min(zero_of(line), first), {}, false);

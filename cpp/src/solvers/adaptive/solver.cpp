@@ -10,11 +10,21 @@ namespace {
 
 namespace tuned = tuning::check;
 
-bool tangents_agree(const SpotValue& one, const SpotValue& other, double tol) {
+// Gamma magnifies errors by the inverse variance. And with much variance a call's yield rho turns on exercise at
+// spots so high that its price does not.
+bool fragile_greeks(const Solved& solved) {
+  const Segment& last = solved.timeline.segments().back();
+  const double variance = last.variance_before + last.totals.variance;
+  const Problem& problem = solved.problem;
+  return variance < tuned::kSmallVariance ||
+         (problem.american && problem.omega > 0 && variance > tuned::kLargeVariance);
+}
+
+bool greeks_agree(const SpotValue& one, const SpotValue& other, double tol) {
   const double allowed = std::max(tuned::kTimesTolerance * tol, tuned::kLeast);
-  return std::ranges::equal(one.tangent, other.tangent, [&](double a, double b) {
-    return std::abs(a - b) <= allowed * std::max(std::abs(a), 1.0);
-  });
+  return gap_in_greeks(one, other) <= tol && std::ranges::equal(one.tangent, other.tangent, [&](double a, double b) {
+           return std::abs(a - b) <= allowed * std::max(std::abs(a), 1.0);
+         });
 }
 
 }  // namespace
@@ -22,9 +32,7 @@ bool tangents_agree(const SpotValue& one, const SpotValue& other, double tol) {
 Diagnostics AdaptiveSolver::solve(const Problem& problem, const Effort& effort, std::span<const double> spots,
                                   std::vector<SpotValue>& out, Solved* kept) {
   Solved& solved = kept ? *kept : scratch_;
-  const auto agree = [&](const SpotValue& one, const SpotValue& other) {
-    return tangents_agree(one, other, effort.tol);
-  };
+  const auto agree = [&](const SpotValue& one, const SpotValue& other) { return greeks_agree(one, other, effort.tol); };
   Diagnostics report{.route = Route::kAdaptive, .retries = -1};
   doubted_.clear();
   for (const double factor : tuned::kTighter) {
@@ -38,9 +46,10 @@ Diagnostics AdaptiveSolver::solve(const Problem& problem, const Effort& effort, 
                     : valued      ? ""
                                   : "today's value is below the payoff, or fgt_order is too low for tol";
     if (!met(report)) continue;
-    if (!solved.doubtful_tangents || std::ranges::equal(out, doubted_, agree)) break;
+    const bool doubtful = solved.doubtful_tangents || (effort.greeks && fragile_greeks(solved));
+    if (!doubtful || std::ranges::equal(out, doubted_, agree)) break;
     doubted_ = out;
-    report.reason = "no two solves agree on vega and the rhos";
+    report.reason = "no two solves agree on the Greeks";
   }
   return report;
 }

@@ -11,9 +11,6 @@
 
 namespace gitamer::detail {
 
-// In delta or gamma, as the tolerance that would allow it.
-double gap_in_greeks(const SpotValue& one, const SpotValue& other);
-
 // Holds scratch memory.
 class Lattice {
  public:

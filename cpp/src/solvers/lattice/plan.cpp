@@ -15,7 +15,7 @@ struct Prospect {
   double premium = 0;
   double jumps = 0;         // likewise for the largest jump in the carry, which the smooth-pasting term does not follow
   double near = kInfinity;  // the least depth at which exercise can pay
-  bool irregular = false;  // the region may have a far edge that matters, or its edge may leap
+  bool irregular = false;   // the region may have a far edge that matters, or its edge may leap
 };
 
 // `depth` is omega ln S on the middle path, at the period's start.
@@ -56,7 +56,8 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
   };
   const double jumps = against_premium(jump * (end.variance - start.variance)) +
                        tuned::kRateJump * against_premium(leap * (end.time - start.time));
-  return {std::max(premium, 0.0) * chance, jumps * chance, eligible.near, least_rate < 0 || leap > tuned::kMostRateJump};
+  return {std::max(premium, 0.0) * chance, jumps * chance, eligible.near,
+          least_rate < 0 || leap > tuned::kMostRateJump};
 }
 
 // Before a cash dividend a put's time value is at least that cash, until the carry has used it up.
@@ -82,7 +83,8 @@ bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
   // A call's values grow with the spot, under whose measure the density lies a variance higher.
   const Totals& end = schedule.ticks.back();
   const double size = omega > 0 ? std::max(terms.spot * std::exp(std::max(-end.yield, 0.0)), 1.0) : 1;
-  deviations = std::sqrt(2 * std::log(tuned::kTailSize * size / tol)) + (omega > 0 ? tuned::kCallTail * std::sqrt(end.variance) : 0);
+  deviations = std::sqrt(2 * std::log(tuned::kTailSize * size / tol)) +
+               (omega > 0 ? tuned::kCallTail * std::sqrt(end.variance) : 0);
   if (!follow_spot(schedule, tol)) return false;
   follow_strike(schedule);
   return true;

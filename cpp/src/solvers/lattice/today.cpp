@@ -12,11 +12,6 @@ namespace tuned = tuning::lattice_check;
 
 }  // namespace
 
-double gap_in_greeks(const SpotValue& one, const SpotValue& other) {
-  return std::max(std::abs(one.delta - other.delta) / kDeltaError,
-                  std::abs(one.gamma - other.gamma) / (kGammaError * std::max(one.gamma, 1.0)));
-}
-
 double Lattice::value() const { return values_[0] + forward_.slope * spots_[0] + forward_.constant; }
 
 double Lattice::time_value(int node) const {
