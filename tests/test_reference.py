@@ -44,3 +44,18 @@ def test_tight_tolerances_agree_where_the_oracle_is_too_coarse(family):
     option, model = build(draw(family, 300, seed=11))
     coarse, fine = (gm.price(option, model, tol=tol).price for tol in (1e-8, 1e-9))
     assert (abs(coarse - fine) <= 1.1e-8 * np.where(option.strike > 0, option.strike, model.spot)).all()
+
+
+@pytest.mark.parametrize("tol", [1e-6, 1e-8])
+def test_a_deep_put_earns_a_yield_that_turns_negative(tol):
+    """At no rate it is worth at least 1 - S exp(-Q), for exercise at any one time. The whole region opens at once."""
+    rng, count = np.random.default_rng(1), 6000
+    maturity, vol = np.exp(rng.uniform(np.log(0.003), 0, count)), rng.uniform(0.1, 0.5, count)
+    times = np.column_stack([np.sort(rng.uniform(size=(count, 3))), np.ones(count)]) * maturity[:, None]
+    yields, spot = rng.uniform(-0.05, 0.05, times.shape), np.exp(-rng.uniform(0, 15, count) * vol * np.sqrt(maturity))
+    model = gm.Model(spot, 0.0, vol, [gm.Curve.piecewise(*curve) for curve in zip(times, yields, strict=True)])
+    result = gm.price(gm.Option("put", 1, maturity), model, tol=tol)
+    floor = 1 - spot * np.exp(-np.cumsum(np.diff(times, prepend=0) * yields, axis=1).max(axis=1))
+    ok = result.status == gm.Status.OK
+    assert ok.mean() > 0.998
+    assert (result.price >= floor - tol)[ok].all()

@@ -201,7 +201,9 @@ bool BoundaryMarch::attempt() {
   if (panel_.nodes == 1) {
     const double ratio = std::max(guess.nodes_found ? premium.ratio : foreseen.ratio,
                                   premium_given_up(front_, end, guess, probe_.depth));
-    if (ratio < 2 * tuning::premium::kNegligiblePremium || too_short) {
+    // An interval that opened where the time value is flat may spread at once, from an unlikely place to a likely one.
+    const auto spreads = [&] { return front_.fresh && !front_.region.open_ended() && opening_.falls_short(*value_, front_, end); };
+    if ((ratio < 2 * tuning::premium::kNegligiblePremium && !spreads()) || too_short) {
       neglected_ += ratio;
       take_negligible_step(guess);
       return true;

@@ -153,6 +153,20 @@ double OpeningSearch::overlooked(SegmentValue& value, const Front& front, double
   return kInfinity;
 }
 
+bool OpeningSearch::falls_short(SegmentValue& value, const Front& front, double age) {
+  value_ = &value;
+  front_ = &front;
+  const Eligible eligible = front.eligible(age);
+  const double far = std::min(eligible.far, front.limit_at(age));
+  if (!(eligible.near < far)) return false;
+  double values[tuned::kGridPoints];
+  for (int i = 0; i < tuned::kGridPoints; ++i) probe_.depth[i] = std::lerp(eligible.near, far, (i + 0.5) / tuned::kGridPoints);
+  sample(age, tuned::kGridPoints, values);
+  for (int i = 0; i < tuned::kGridPoints; ++i)
+    if (values[i] < -front.allowed(probe_.depth[i], probe_.depth[i], age)) return true;
+  return false;
+}
+
 OpeningSearch::Hump OpeningSearch::hump(SegmentValue& value, const Front& front, int far_edge, double age) {
   value_ = &value;
   front_ = &front;

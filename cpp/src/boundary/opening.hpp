@@ -24,6 +24,8 @@ class OpeningSearch {
   // The least depth before `edge` at which the time value is clearly negative, or infinity. An error in an unlikely
   // place can give the time value a false root there, with the true edge far ahead of it.
   double overlooked(SegmentValue& value, const Front& front, double age, double edge);
+  // Whether, with no more exercise, the time value at an age is negative by more than the error allowed.
+  bool falls_short(SegmentValue& value, const Front& front, double age);
 
   struct Hump {
     double depth, value;
