@@ -65,3 +65,13 @@ def test_arbitrage_and_extrapolation_are_flagged():
     sharp = 0.45 * np.exp(-8 * np.log(option.strike / 100) ** 2)
     surface = gm.local_vol(option, model, gm.price(option, model.replace(vol=[0.98 * 2**0.5 * sharp, sharp])).price)
     assert surface(0.7, 100).status == gm.Status.BUTTERFLY_ARBITRAGE
+
+
+def test_borrow_of_expiries_with_few_pairs_or_none():
+    option = gm.Option(["call", "put", "call", "call", "put"], [100, 100, 100, 90, 110], [0.5, 0.5, 1, 2, 2])
+    quotes = gm.price(option, MODEL.replace(vol=0.3, dividend_yield=-0.004)).price
+    found = gm.implied_borrow(option, MODEL, quotes)
+    assert found.status.tolist() == [gm.Status.OK, gm.Status.MISSING, gm.Status.MISSING]
+    np.testing.assert_allclose(found.borrow, [-0.004, np.nan, np.nan], atol=1e-4)
+    assert np.isnan(found.forward[1:]).all()
+    assert gm.implied_borrow(gm.Option("put", [], 1), MODEL, []).borrow.size == 0

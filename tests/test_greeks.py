@@ -105,3 +105,14 @@ def test_smooth_along_a_ladder_of_volatilities(kind, dividends):
     for name in ("delta", "gamma", "vega", "rho"):
         values = getattr(result, name)
         assert abs(np.diff(values, 3)).max() < 2e-4 * abs(values).max()
+
+
+@pytest.mark.parametrize(("seed", "row"), [(0, 9191), (1, 1437), (2, 6110), (2, 7553), (2, 8096), (3, 974)])
+def test_greeks_at_a_tiny_or_huge_variance_are_right_or_say_so(seed, row):
+    batch = build([draw("anything", row + 1, seed)[row]])
+    result, fine = (gm.price(*batch, tol=tol, greeks=True, diagnostics=True) for tol in (1e-6, 1e-9))
+    if result.status[0] == gm.Status.OK:
+        assert result.gamma == pytest.approx(fine.gamma, rel=1e-3, abs=1e-3 / batch[0].strike[0])
+        assert result.yield_rho == pytest.approx(fine.yield_rho, rel=5e-3)
+    else:
+        assert "Greeks" in result.diagnostics.reason[0]

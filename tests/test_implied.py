@@ -8,6 +8,7 @@ import pytest
 import gitamer as gm
 from cases import CASES, QUARTERLY, assert_close, column
 from draws import build, draw
+from gitamer._calibration.implied import quoted_vols
 
 FLAT = [case for case in CASES if not isinstance(case["vol"], dict) and case["price_tol"] < 1e-6 * case["strike"]]
 MODEL = gm.Model(100, 0.05, dividends=QUARTERLY)
@@ -117,3 +118,19 @@ def test_a_quote_with_no_answer_reports_its_bound():
         np.testing.assert_allclose(invert(option, model, [21, 25, 101]).bound, expected, atol=1e-4)
     np.testing.assert_allclose(gm.implied_strike(option, model, [-1, 25, 101]).bound, [0, np.nan, asset], atol=1e-3)
     assert gm.implied_vol(gm.Option("put", 130, 1), model, 29).bound == 30
+
+
+def test_a_bid_and_an_ask_that_start_from_the_mid():
+    cases = [case for case in FLAT if case["set"] in ("market", "listed", "vanilla")]
+    option, model = build(cases)
+    mid, vega = (
+        gm.price(option, model.replace(vol=1.03 * model.vol), tol=1e-8).price,
+        gm.price(option, model, greeks=True).vega,
+    )
+    clear = vega * model.vol > 1e-3 * option.strike
+    assert clear.sum() > 200
+    for start in (mid, np.full_like(mid, np.nan), column(cases, "price")):
+        controls = {"tol": 1e-6, "threads": 1, "errors": "nan", "settings": None}
+        _, bid, ask = quoted_vols(option, model, start, column(cases, "price"), 0 * mid - 1, **controls)
+        assert (abs(bid.vol - model.vol) * vega < 2e-6 * option.strike)[clear].all()
+        assert (ask.status == gm.Status.BELOW_MINIMUM).all()
