@@ -202,7 +202,9 @@ bool BoundaryMarch::attempt() {
     const double ratio = std::max(guess.nodes_found ? premium.ratio : foreseen.ratio,
                                   premium_given_up(front_, end, guess, probe_.depth));
     // An interval that opened where the time value is flat may spread at once, from an unlikely place to a likely one.
-    const auto spreads = [&] { return front_.fresh && !front_.region.open_ended() && opening_.falls_short(*value_, front_, end); };
+    const auto spreads = [&] {
+      return front_.fresh && !front_.region.open_ended() && opening_.falls_short(*value_, front_, end);
+    };
     if ((ratio < 2 * tuning::premium::kNegligiblePremium && !spreads()) || too_short) {
       neglected_ += ratio;
       take_negligible_step(guess);
@@ -221,9 +223,14 @@ bool BoundaryMarch::attempt() {
   }
 
   const bool guess_is_exact = !nodes_before && outruns_diffusion(front_, panel_, probe_, premium);
+  // The time value is flat inside the region, so a root far inside a bracketed guess is a false one.
+  const int last = panel_.nodes - 1;
+  const double deepest = tracker_.phase() == AsymptoteTracker::Phase::kLevel
+                             ? probe_.depth[last] + tuned::kFarInside * std::sqrt(end - front_.age)
+                             : kInfinity;
   if (!guess_is_exact &&
       !(collocation_.solve(*value_, std::span(premium.allowed, panel_.edges), noise, panel_, probe_) &&
-        edges_in_order(panel_, probe_))) {
+        edges_in_order(panel_, probe_) && probe_.depth[last] <= deepest)) {
     // The panel is too long for the guess or, with little premium, its first nodes are lost in earlier errors.
     if (premium.ratio < tuned::kNoisyPremium) plan_.most_nodes = std::max(panel_.nodes - 2, 3);
     shorten(0.5);

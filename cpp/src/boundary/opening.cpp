@@ -160,7 +160,8 @@ bool OpeningSearch::falls_short(SegmentValue& value, const Front& front, double 
   const double far = std::min(eligible.far, front.limit_at(age));
   if (!(eligible.near < far)) return false;
   double values[tuned::kGridPoints];
-  for (int i = 0; i < tuned::kGridPoints; ++i) probe_.depth[i] = std::lerp(eligible.near, far, (i + 0.5) / tuned::kGridPoints);
+  for (int i = 0; i < tuned::kGridPoints; ++i)
+    probe_.depth[i] = std::lerp(eligible.near, far, (i + 0.5) / tuned::kGridPoints);
   sample(age, tuned::kGridPoints, values);
   for (int i = 0; i < tuned::kGridPoints; ++i)
     if (values[i] < -front.allowed(probe_.depth[i], probe_.depth[i], age)) return true;

@@ -105,6 +105,7 @@ inline constexpr double kLoosest = 2e-4;
 // The lengths and nodes of time panels. boundary/march.cpp
 namespace march {
 // -- Larger is faster, and less accurate.
+inline constexpr double kFarInside = 3;  // of the panel's deviations
 // In make_guess.
 inline constexpr double kUnlikely = 30;  // times the tolerance, allowed at an edge whose root may be false
 // -- Fastest near these values; either way costs steps or retries.
