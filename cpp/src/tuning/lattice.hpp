@@ -20,6 +20,7 @@ inline constexpr double kFirstWidth = 1.35;
 inline constexpr double kFirstOnset = 0.25;
 // -- Larger is more accurate, and slower.
 inline constexpr double kWidestPasting = 8;  // carries of time value, beyond which a node is clear of the boundary
+inline constexpr double kNarrow = 1.5;       // nodes in the spot's deviation, below which a window gets a wider margin
 inline constexpr int kRippled = 4;           // steps after a call's kink
 // Later nodes to an earlier one, beyond which an edge is too sharp for cutoff weights.
 inline constexpr double kCoarsestCutoff = 4;
@@ -84,7 +85,7 @@ namespace lattice_check {
 // -- Larger is more accurate, and slower.
 // Beside an edge, the errors in shares of a step's carry and of gamma's jump; and the edge's width in squared nodes.
 inline constexpr double kEdgeError = 0.08;
-inline constexpr double kGammaEdgeError = 0.12;
+inline constexpr double kGammaEdgeError = 0.3;
 inline constexpr double kEdgeWidth = 0.5;
 inline constexpr double kFitWithin = 3.5;  // nodes from the spot to an edge, within which differences straddle it
 // -- Larger is faster, and less accurate.

@@ -58,6 +58,13 @@ void Lattice::enter(int index) {
   taken_ = 0;
 }
 
+// Nodes beyond the window: for a stencil, and for an edge beside it where the spot has had little time to spread.
+int Lattice::margin() const {
+  constexpr int kFitReach = 13;  // the farthest from the spot that a PastingFit reads
+  if (period_->first == 0 && outline_->greeks) return kFitReach;
+  return schedule_->start(*period_).variance < square(tuned::kNarrow * part_.spacing) ? kStencil - 1 : kStencil / 2;
+}
+
 // After some steps of a level.
 Grid Lattice::grid_at(int step, int level) const {
   const int finer = 1 << level;

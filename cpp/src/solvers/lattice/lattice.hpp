@@ -36,7 +36,6 @@ class Lattice {
 
  private:
   static constexpr double kExercised = 1e-12;  // a time value below this is rounding
-  static constexpr int kFitReach = 13;         // nodes from the spot: the farthest that a PastingFit reads
 
   struct Edge {
     int node, outward;  // the first node that is held, and the sign of the way to the others
@@ -46,8 +45,7 @@ class Lattice {
   void make_room(int nodes);
   void enter(int index);
   Grid grid_at(int step, int level) const;
-  // Nodes beyond the window: for a stencil and, today, for an edge beside it.
-  int margin() const { return period_->first == 0 ? (outline_->greeks ? kFitReach : kStencil - 1) : kStencil / 2; }
+  int margin() const;
   void use(const Grid& grid);
   void extend(int by);
   Claim payoff(const Totals& at) const;
