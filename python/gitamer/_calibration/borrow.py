@@ -54,9 +54,10 @@ def borrows(
     maturity = quotes.maturity[firsts]
     option = Option([["call"], ["put"]], quotes.strike[rows], maturity, quotes.style[rows])
     model = model._with(vol=None, dividend_yield=0.0)
-    laid_out = table(option, model, errors, needs_vol=False, price=np.where(rows < 0, np.nan, quotes.price[rows]))
+    prices = np.where(rows < 0, np.nan, quotes.price[rows])
+    shape, columns = table(option, model, errors, needs_vol=False, price=prices)
     controls = as_float("tol", tol), as_count("threads", threads), errors == "nan"
-    status, borrow, vol = _core.borrows(*laid_out, *controls, pairs)
+    status, borrow, vol = _core.borrows(shape, columns, *controls, pairs)
 
     model = model._with(vol=vol, dividend_yield=borrow)
     asset = model_price(Option("call", 0.0, maturity, "european"), model, tol, errors="nan")
