@@ -14,7 +14,7 @@ const char* name(Route route);
 struct Diagnostics {
   Route route = Route::kNone;
   int panels = 0;           ///< Time panels of the exercise boundary, in the solve that was kept.
-  int iterations = 0;       ///< Newton steps, in every solve.
+  int iterations = 0;       ///< Newton steps or lattice steps, in every solve.
   int retries = 0;          ///< Solves that were set aside for a finer one, or for another route.
   const char* reason = "";  ///< Empty if the status is kOk. The text lives as long as the program.
 };

@@ -91,8 +91,8 @@ def _cell(name: str, value: Any) -> str:
 class Diagnostics(Frozen):
     """How each row was priced. Rows that share a solve each report all of it.
 
-    route: the solver. panels: of the boundary in time. iterations: Newton steps. retries: solves set aside for a finer
-    one or another route. reason: why the status is not OK; else empty.
+    route: the solver. panels: of the boundary in time. iterations: Newton or lattice steps. retries: solves set aside
+    for a finer one or another route. reason: why the status is not OK; else empty.
     """
 
     __slots__ = ("iterations", "panels", "reason", "retries", "route")
