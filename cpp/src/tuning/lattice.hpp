@@ -31,7 +31,7 @@ namespace lattice_plan {
 // -- Larger is more accurate, and slower.
 inline constexpr double kTailSize = 0.015;  // times exp(-z^2 / 2): the error of a window z deviations wide
 inline constexpr double kBlurMargin = 0.6;  // deviations that a Gaussian mean takes beyond that
-inline constexpr double kCallTail = 0.8;    // share of that shift that a call's window takes in
+inline constexpr double kCallTail = 0.8;    // a call's window has this many more deviations for each of the total
 // The steps that each source of error asks for; the formulas are in Outline.
 inline constexpr double kStepsForPremium = 0.3;
 inline constexpr double kStepsForStencil = 0.3;
