@@ -22,7 +22,7 @@ inline constexpr int kMaxAccrualTerms = 9;
 inline constexpr int kMaxOwnPoints = 96;
 inline constexpr int kMaxHermiteOrder = 40;
 
-static constexpr int padded(int count) { return (count + kMaxLanes - 1) / kMaxLanes * kMaxLanes; }
+static constexpr int padded(int count) { return (count + kMaxLanes - 1) & -kMaxLanes; }
 
 // Derivatives carried beside the value.
 enum Tangent { kVega, kRho, kYieldRho, kCashRho, kTangents };

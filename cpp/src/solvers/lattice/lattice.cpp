@@ -12,8 +12,6 @@ namespace {
 
 namespace tuned = tuning::lattice_steps;
 
-int round_up(int node) { return (node + kMaxLanes - 1) & -kMaxLanes; }
-
 }  // namespace
 
 void Lattice::make_room(int nodes) {
@@ -53,7 +51,7 @@ void Lattice::enter(int index) {
   demand_ = &outline_->demands[index];
   part_ = plan_->parts[index];
   const Totals& end = schedule_->end(*period_);
-  step_variance_ = (end.variance - schedule_->start(*period_).variance) / part_.steps;
+  step_variance_ = schedule_->variance(*period_) / part_.steps;
   forward_ = outline_->omega > 0 ? Claim{std::exp(-end.yield), -std::exp(-end.rate)} : Claim{};
   taken_ = 0;
 }
@@ -73,7 +71,7 @@ Grid Lattice::grid_at(int step, int level) const {
   const double scale = finer / part_.spacing;
   const int low = static_cast<int>(scale * window.low) - margin(),
             high = static_cast<int>(scale * window.high) + margin() + 1;
-  return {outline_->x, std::sqrt(3 * step_variance_) / finer, low & -kMaxLanes, round_up(high)};
+  return {outline_->x, std::sqrt(3 * step_variance_) / finer, low & -kMaxLanes, padded(high)};
 }
 
 void Lattice::use(const Grid& grid) {
@@ -171,7 +169,7 @@ void Lattice::march(int to, int level) {
   steps_.first_exercisable = (node(demand_->exercisable.low) - 2) & -kMaxLanes;
   steps_.last_exercisable = node(demand_->exercisable.high) + 2;
   while (taken_ < to) {
-    const int low = grid_.low & -kMaxLanes, high = round_up(grid_.high);
+    const int low = grid_.low & -kMaxLanes, high = padded(grid_.high);
     extend(2 + std::max(grid_.low - low, high - grid_.high));
     grid_.low = low;
     grid_.high = high;

@@ -56,7 +56,7 @@ void LatticePricer::price(const Row& row, Effort effort, Result& result) {
       !solve(effort, found, result.diagnostics))
     return;
   if (effort.greeks) {
-    if (!found.exercised && !add_tangents(effort, found)) return;
+    if (!found.exercised && !add_tangents(row, effort, found)) return;
     if (!outline_.draw(schedule_, {row.omega(), spot, false}, effort.tol) || !run(effort)) return;
   }
   found.value = std::max({found.value, american ? row.omega() * (spot - 1) : 0, 0.0});
@@ -118,13 +118,12 @@ bool LatticePricer::refine_for_edges(const Effort& effort) {
 }
 
 // By differences on the plan that was kept, whose price is smooth in the parameters.
-bool LatticePricer::add_tangents(const Effort& effort, SpotValue& found) {
+bool LatticePricer::add_tangents(const Row& row, const Effort& effort, SpotValue& found) {
   // The price has rare jumps of a small share of tol, as an edge passes a node. A shift this small meets one in about a
   // million rows, and its rounding is 1e-6 of a strike.
   constexpr double kShift = 1e-8;
-  const bool pays = std::ranges::any_of(schedule_.periods, [](const auto& period) { return period.drop.cash > 0; });
   for (const Tangent parameter : {kVega, kRho, kYieldRho, kCashRho}) {
-    if (parameter == kCashRho && !pays) continue;
+    if (parameter == kCashRho && !row.market.pays_cash_by(row.option.maturity)) continue;
     shifted_.shift(schedule_, parameter, kShift);
     lattice_.run(*effort.kernels, shifted_, outline_, plan_);
     const Lattice::Reading moved = lattice_.today();

@@ -24,7 +24,7 @@ class LatticePricer {
   void price(const Row& row, Effort effort, Result& result);
   bool solve(const Effort& effort, SpotValue& found, Diagnostics& report);
   bool refine_for_edges(const Effort& effort);
-  bool add_tangents(const Effort& effort, SpotValue& found);
+  bool add_tangents(const Row& row, const Effort& effort, SpotValue& found);
   bool run(const Effort& effort);
 
   Schedule schedule_, shifted_;

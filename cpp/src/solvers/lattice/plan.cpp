@@ -54,7 +54,7 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
   const auto against_premium = [&](double size) {
     return size > 0 ? size * std::min(size / std::abs(premium), 1.0) : 0;
   };
-  const double jumps = against_premium(jump * (end.variance - start.variance)) +
+  const double jumps = against_premium(jump * schedule.variance(period)) +
                        tuned::kRateJump * against_premium(leap * (end.time - start.time));
   return {std::max(premium, 0.0) * chance, jumps * chance, eligible.near,
           least_rate < 0 || leap > tuned::kMostRateJump};
@@ -105,7 +105,7 @@ bool Outline::follow_spot(const Schedule& schedule, double tol) {
   for (int j = 0; j < count; ++j) {
     const Schedule::Period& period = schedule.periods[j];
     const Totals &start = schedule.start(period), &end = schedule.end(period);
-    const double variance = end.variance - start.variance, deviation = std::sqrt(end.variance);
+    const double variance = schedule.variance(period), deviation = std::sqrt(end.variance);
     if (!(variance > 0)) return false;
     const double spread = deviations * std::sqrt(start.variance);
     Demand& demand = demands[j];
@@ -160,7 +160,7 @@ void Outline::follow_strike(const Schedule& schedule) {
   bool none_exercise = true;
   for (int j = count - 1; j >= 0; --j) {
     const Schedule::Period& period = schedule.periods[j];
-    const double variance = schedule.end(period).variance - schedule.start(period).variance;
+    const double variance = schedule.variance(period);
     demands[j].smoothness = smoothed / variance;
     // The strike's kink has spread this far, and moved by the dividends.
     const double age = total - schedule.start(period).variance, spread = deviations * std::sqrt(age) + age / 2;
@@ -184,7 +184,7 @@ bool Plan::lay_out(const Schedule& schedule, const Outline& outline) {
   double work = 0, reach = 0;
   for (int j = count - 1; j >= 0; --j) {
     const Demand& demand = outline.demands[j];
-    const double variance = schedule.end(schedule.periods[j]).variance - schedule.start(schedule.periods[j]).variance;
+    const double variance = schedule.variance(schedule.periods[j]);
     const bool idle = demand.idle_share == 1;
     const double least = tuned::kLeastSteps / (idle && !kinked ? 1 + demand.smoothness : 1);
     const double steps = std::ceil(std::max({demand.steps, least, tuned::kLeastIdleSteps}));

@@ -11,7 +11,7 @@ namespace gitamer::detail {
 
 inline constexpr int kGradedSteps = 4;  // taken on the finer levels: 16 on the finest, and 12 on each of the others
 
-// What each period needs, whatever the lattice's fineness.
+// What each period needs, before its steps are laid out.
 struct Demand {
   Range base;         // the truncation window in x, less today's, is this widened by the deviations from today
   Range curved;       // and it ends where the value is a line
