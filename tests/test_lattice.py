@@ -45,6 +45,16 @@ def test_greeks_of_puts_with_a_negative_borrow(greek, field, step):
     assert_close(cases, getattr(result, greek)[served(result)], expected, 1e-3 * np.maximum(abs(expected), least))
 
 
+def test_a_call_that_is_exercised_only_between_two_nodes():
+    times = 0.1979 + 0.5 * np.arange(9)
+    amounts = [0.2336, 0.3301, 1.033, 0.1963, 0.301, 0.3826, 0.4096, 1.242, 1.445]
+    model = gm.Model(100, -0.01846, 0.3811, -0.03285, gm.Dividends(cash=list(zip(times, amounts, strict=True))))
+    option = gm.Option("call", np.linspace(38, 41, 60), 4.942)
+    result = gm.price(option, model, diagnostics=True)
+    assert served(result).all()
+    np.testing.assert_array_less(abs(result.price - gm.price(option, model, tol=1e-8).price), 1e-6 * option.strike)
+
+
 def test_a_row_does_not_depend_on_what_the_thread_priced_before():
     cases = draw("anything", 2000, seed=4)
     forward, backward = (gm.price(*build(rows), threads=1).price for rows in (cases, cases[::-1]))

@@ -20,6 +20,9 @@ struct Totals {
   friend Totals operator-(const Totals& a, const Totals& b) {
     return {a.time - b.time, a.variance - b.variance, a.rate - b.rate, a.yield - b.yield, a.widening - b.widening};
   }
+  friend Totals operator*(double share, const Totals& a) {
+    return {share * a.time, share * a.variance, share * a.rate, share * a.yield, share * a.widening};
+  }
 };
 
 // Ticks at every knot. Stretch i, on which all three curves are smooth, lies between ticks i and i + 1.

@@ -171,7 +171,7 @@ struct Kernels {
                        double* out);
   void (*lattice_sample)(const double* values, int count, const double* places, double* out);
   void (*lattice_drop)(const LatticeDrop&, const double* values, const double* spots, double* places, double* out);
-  void (*lattice_steps)(LatticeSteps&, const double* spots, double* values, double* spare);
+  void (*lattice_steps)(LatticeSteps&, const double* spots, double* values);
 
   // See series.hpp.
   void (*sum_series)(const PatchSeries*, int count, const double* coefficients, double z, const double* weights,

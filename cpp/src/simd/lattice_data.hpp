@@ -29,22 +29,23 @@ struct LatticeDrop {
 };
 
 // Trinomial steps back in time, each of variance spacing^2 / 3. Entry 0 of each table is before the first step.
+// Nodes count out of the money, so a call's are mirrored.
 struct LatticeSteps {
   static constexpr int kMost = 256, kRoom = kMost + 16;  // steps in one call
 
   int count;
-  Grid grid;
+  int low, high;  // the window before the first step
   double omega;
-  Claim forward;                            // that the values leave out, as at no variance
-  double low_root, high_root;               // the window's ends move by these nodes for each unit of deviation,
-  double low_base, high_base;               // from these
-  int first_exercisable, last_exercisable;  // nodes outside [first, last) are never exercised
-  int rippled;                              // steps in which the values still hold the ripples of a kink
+  Claim forward;                                      // that the values leave out, as at no variance
+  double low_base, high_base;                         // the window's ends, but for
+  double spread;                                      // these nodes for each unit of deviation
+  int exercisable;                                    // nodes from this one on never are
+  int rippled;                                        // steps in which the values still hold the ripples of a kink
   double variance[kRoom], rate[kRoom], yield[kRoom];  // from today: v, R and Q
 
   // Results.
-  double slope[kRoom], constant[kRoom];  // the payoff, less the forward
-  double low[kRoom], high[kRoom];        // the window
+  double slope[kRoom], constant[kRoom];  // the payoff
+  double lows[kRoom], highs[kRoom];      // the window
 };
 
 }  // namespace gitamer::detail

@@ -68,47 +68,66 @@ inline void lattice_blur(const double* values, double variance, int radius, int 
 }
 
 // Lagrange's interpolation at places, in nodes, that have half a stencil of values on each side.
-GITAMER_INLINE Vec interpolated(const double* values, Vec place) {
-  // 1 / the product of j - k over the other nodes k.
-  constexpr double kScale[kStencil] = {-1.0 / 5040, 1.0 / 720, -1.0 / 240, 1.0 / 144,
-                                       -1.0 / 144,  1.0 / 240, -1.0 / 720, 1.0 / 5040};
-  const Vec first = xsimd::floor(place) - (kStencil / 2 - 1), offset = place - first;
-  double starts[kLanes];
-  store(starts, first);
-  Vec rows[kStencil];
-  for (int j = 0; j < kStencil; j += kLanes) {
-    for (int lane = 0; lane < kLanes; ++lane) rows[j + lane] = load(values + static_cast<long>(starts[lane]) + j);
-    xsimd::transpose(rows + j, rows + j + kLanes);
+struct Interpolation {
+  long first[kLanes];
+  Vec weights[kStencil];
+
+  // Nodes pair up at m on either side of the stencil's middle, and their weights share the other pairs' t^2 - m^2.
+  GITAMER_INLINE explicit Interpolation(Vec place) {
+    constexpr double kScale[] = {1.0 / 144, -1.0 / 240, 1.0 / 720, -1.0 / 5040};  // makes a node's own weight 1
+    const Vec cell = xsimd::floor(place), t = place - (cell + 0.5);
+    double cells[kLanes];
+    store(cells, cell);
+    for (int lane = 0; lane < kLanes; ++lane) first[lane] = static_cast<long>(cells[lane]) - (kStencil / 2 - 1);
+    const auto pair = [&](double m) { return mul_add(t, t, -m * m); };
+    const Vec inner = pair(0.5) * pair(1.5), outer = pair(2.5) * pair(3.5);
+    const Vec others[] = {outer * pair(1.5), outer * pair(0.5), inner * pair(3.5), inner * pair(2.5)};
+    for (int k = 0; k < kStencil / 2; ++k) {
+      weights[kStencil / 2 - 1 - k] = others[k] * mul_add(t, kScale[k], -kScale[k] * (k + 0.5));
+      weights[kStencil / 2 + k] = others[k] * mul_add(t, -kScale[k], -kScale[k] * (k + 0.5));
+    }
   }
-  Vec sum = kScale[0] * rows[0], product = offset;
-  for (int j = 1; j < kStencil; ++j) {
-    sum = mul_add(sum, offset - j, kScale[j] * rows[j] * product);
-    product *= offset - j;
+
+  GITAMER_INLINE Vec of(const double* values) const {
+    Vec rows[kStencil];
+    for (int j = 0; j < kStencil; j += kLanes) {
+      for (int lane = 0; lane < kLanes; ++lane) rows[j + lane] = load(values + first[lane] + j);
+      xsimd::transpose(rows + j, rows + j + kLanes);
+    }
+    const auto two = [&](int j) { return mul_add(weights[j], rows[j], weights[j + 1] * rows[j + 1]); };
+    return (two(0) + two(6)) + (two(2) + two(4));
   }
-  return sum;
-}
+};
 
 inline void lattice_sample(const double* values, int count, const double* places, double* out) {
-  for (int i = 0; i < count; i += kLanes) store(out + i, interpolated(values, load(places + i)));
+  for (int i = 0; i < count; i += kLanes) store(out + i, Interpolation(load(places + i)).of(values));
+}
+
+// ln(to / from). A drop is seldom above a fifth, and then the series of atanh is good to 1e-13, and far quicker.
+GITAMER_INLINE Vec log_ratio(Vec to, Vec from) {
+  constexpr double kMostForSeries = 0.11;
+  const Vec z = (to - from) / (to + from), z2 = z * z, z4 = z2 * z2;
+  if (xsimd::any(xsimd::abs(z) > Vec(kMostForSeries))) return xsimd::log(to / from);
+  return z * mul_add(z4 * z4, mul_add(2.0 / 11, z2, 2.0 / 9),
+                     mul_add(z4, mul_add(2.0 / 7, z2, 2.0 / 5), mul_add(2.0 / 3, z2, 2.0)));
 }
 
 // `spots` are the earlier grid's. `places` receives where each of its nodes lands on the later one.
-inline void lattice_drop(const LatticeDrop& drop, const double* values, const double* spots, double* places,
+inline void lattice_drop(const LatticeDrop& given, const double* values, const double* spots, double* places,
                          double* out) {
+  const LatticeDrop drop = given;  // which no store can change
   const double inverse = 1 / drop.later.spacing;
   const Vec first(drop.later.low), last(drop.later.high - 1);
-  const double shift = drop.kept == 1 ? 0 : std::log(drop.kept);
   for (int i = drop.earlier.low; i < drop.earlier.high; i += kLanes) {
     const Vec spot = load(spots + i), after = xsimd::max(mul_add(drop.kept, spot, -drop.cash), Vec(0.0));
-    const Vec inside = xsimd::clip(after, Vec(drop.lowest), Vec(drop.highest)), beyond = after - inside;
+    const Vec beyond = after - xsimd::clip(after, Vec(drop.lowest), Vec(drop.highest));
     const Vec claims = mul_add(drop.gained.slope, after, mul_add(-drop.lost, spot, drop.gained.constant));
-    store(places + i, drop.cash > 0 ? (xsimd::log(inside) - drop.later.origin) * inverse
-                                    : xsimd::clip((place_of(drop.earlier, i) + (shift - drop.later.origin)) * inverse,
-                                                  first, last));
+    const Vec place = (place_of(drop.earlier, i) - drop.later.origin) * inverse;
+    store(places + i, xsimd::clip(mul_add(log_ratio(after, spot), inverse, place), first, last));
     store(out + i, mul_add(where(beyond < Vec(0.0), drop.low_slope, drop.high_slope), beyond, claims));
   }
   for (int i = drop.earlier.low; i < drop.earlier.high; i += kLanes)
-    store(out + i, load(out + i) + interpolated(values, load(places + i)));
+    store(out + i, load(out + i) + Interpolation(load(places + i)).of(values));
 }
 
 }  // namespace gitamer::detail::GITAMER_ISA

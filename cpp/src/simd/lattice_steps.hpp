@@ -1,4 +1,4 @@
-// Trinomial steps with early exercise (docs/method.md).
+// Trinomial steps with early exercise (docs/method.md). They work on time values, at nodes that count out of the money.
 #pragma once
 
 #include "simd/functions.hpp"
@@ -8,96 +8,124 @@ namespace gitamer::detail::GITAMER_ISA {
 
 constexpr double kSide = 1.0 / 6;  // the weight that matches five moments of the normal distribution
 
-GITAMER_INLINE Vec second_difference(const double* at) { return mul_add(load(at), -2.0, load(at - 1) + load(at + 1)); }
-GITAMER_INLINE Vec diffused(const double* at) {
-  return mul_add(load(at - 1) + load(at + 1), kSide, (1 - 2 * kSide) * load(at));
+template <int By>
+struct Slide {
+  static constexpr std::uint64_t get(std::size_t lane, std::size_t) { return lane + By; }
+};
+
+// The lanes of two vectors in a row, from lane By on. A load across both would wait for their stores to finish.
+template <int By>
+GITAMER_INLINE Vec slid(Vec lower, Vec upper) {
+  return xsimd::shuffle(lower, upper, xsimd::make_batch_constant<std::uint64_t, Slide<By>, Vec::arch_type>());
 }
 
-// What exercise adds in one step, at a node u spacings from the boundary. By smooth pasting the time value there is
-// 3 k u^2, where k is the step's carry. But the stencil sees zero beyond the boundary, and what it holds, plus k / 2,
-// is `held` = k (5 u^2 / 2 + u). So k (1 - u)^2 / 2 is missing, whatever the boundary's place between the nodes.
-// A boundary that moves has a steeper value beside it, which shows in the neighbour's `diffusion`, k for one at rest.
-// A travelling wave has the same u at a larger scale than k. With no diffusion, nothing is missing.
-GITAMER_INLINE Vec pasting_premium(Vec held, Vec carry, Vec diffusion) {
-  namespace tuned = tuning::lattice_steps;
-  constexpr double kClear = 3.5;                                 // held over k at u = 1
-  constexpr double kTop = 1.9488, kBottom[] = {9.1624, 1.0545};  // a ratio that gives 1 - u to 1e-3
-  const Vec scale = xsimd::min(mul_add(tuned::kSlowWave, diffusion, (1 - tuned::kSlowWave) * carry),
-                               mul_add(tuned::kFastWave, diffusion, tuned::kFastWaveBase * carry));
-  const Vec t = xsimd::max(held, Vec(0.0));
-  const Vec rest = xsimd::max(xsimd::fms(Vec(kClear), scale, t), Vec(0.0)) * mul_add(kTop, t, scale) /
-                   mul_add(scale, mul_add(kBottom[0], t, kClear * scale), kBottom[1] * t * t);
-  return xsimd::min(0.5 * carry, diffusion) * (rest * rest);
-}
+// The time value one node inside the exercise region, if it were continued smoothly from the next two outside.
+// Beside a boundary that moves c nodes a step it is a travelling wave, 3 k s^2, where k is the step's carry and
+// s = y / (1 - c y) at a distance y, to second order in c. The outer node's excess over a still wave gives c.
+struct Ghost {
+  Vec unit, tilt, root, closing, excess, lever, bend, bottom, depth;  // `root` is s here, and `depth` is -s there
+
+  // `carry_slope` is six times its change from node to node.
+  GITAMER_INLINE Ghost(Vec here, Vec outer, Vec carry, Vec carry_slope) {
+    using namespace tuning::lattice_steps;
+    constexpr double kLeastBottom = 0.5;  // the depth is zero long before
+    unit = (1.0 / 3) / carry;
+    tilt = carry_slope * unit;
+    const Vec squared = xsimd::max(here, Vec(0.0)) * unit;
+    root = xsimd::sqrt(squared);
+    closing = mul_add(mul_add(-kClosing[1], squared, -2.0), root, -kClosing[0] * squared);  // the fastest wave's
+    excess = xsimd::max(mul_add(-2.0, root, mul_add(outer - here, unit, -1.0)), closing);
+    // depth = 1 - s + (excess (2 s - 1) - tilt s (1 + s)) / bottom, over one denominator, for a shorter wait.
+    bend = mul_add(kBend[1], root, kBend[0]);
+    bottom = xsimd::max(mul_add(excess, bend, mul_add(6.0, root, mul_add(4.0, squared, 2.0))), Vec(kLeastBottom));
+    lever = mul_add(2 - kBend[0] + kBend[1], root, mul_add(-kBend[1], squared, kBend[0] - 1));
+    const Vec still = mul_add(mul_add(-4.0, squared, 4 - tilt), root, mul_add(-2 - tilt, squared, 2.0));
+    depth = xsimd::max(mul_add(excess, lever, still), Vec(0.0)) / bottom;
+  }
+};
 
 inline void tabulate_steps(LatticeSteps& steps) {
-  const Vec low(steps.grid.low), high(steps.grid.high);
+  const Vec low(steps.low), high(steps.high);
   for (int n = 0; n <= steps.count; n += kLanes) {
     const Vec variance = load(steps.variance + n), half = -0.5 * variance;
-    Vec slope = steps.omega * exp_in_range(half - load(steps.yield + n));
-    if (steps.forward.slope != 0) slope -= steps.forward.slope * exp_in_range(half);
-    store(steps.slope + n, slope);
-    store(steps.constant + n, -steps.omega * exp_in_range(-load(steps.rate + n)) - steps.forward.constant);
-    const Vec deviation = xsimd::sqrt(xsimd::max(variance, Vec(0.0)));
-    store(steps.low + n, xsimd::max(mul_add(steps.low_root, deviation, steps.low_base), low));
-    store(steps.high + n, xsimd::min(mul_add(steps.high_root, deviation, steps.high_base), high));
+    store(steps.slope + n, steps.omega * exp_in_range(half - load(steps.yield + n)));
+    store(steps.constant + n, -steps.omega * exp_in_range(-load(steps.rate + n)));
+    const Vec reach = steps.spread * xsimd::sqrt(xsimd::max(variance, Vec(0.0)));
+    store(steps.lows + n, xsimd::max(steps.low_base - reach, low));
+    store(steps.highs + n, xsimd::min(steps.high_base + reach, high));
   }
 }
 
-// The values end in `values` after an even count of steps, else in `spare`. Both must hold two nodes beyond each end
-// of the window, which stay as they are.
-inline void lattice_steps(LatticeSteps& steps, const double* spots, double* values, double* spare) {
+// The node beyond each end of the window keeps its value, unless it is exercised.
+inline void take_steps(const LatticeSteps& steps, const double* spots, double* values) {
   namespace tuned = tuning::lattice_steps;
-  tabulate_steps(steps);
-  const double ratio = spots[steps.grid.low + 1] / spots[steps.grid.low];
-  const double curvature = (ratio - 1) * (ratio - 1) / ratio, growth = 1 + kSide * curvature;  // of E
-  const double inward = 1 + steps.omega * tuned::kCarryInset * steps.grid.spacing;
-  const long first_exercisable = steps.first_exercisable, last_exercisable = steps.last_exercisable;
-  long exercised = steps.grid.low;  // a put is exercised at all nodes below, so only the top of those is kept up
-  long low = steps.grid.low;
+  constexpr double kUnbounded = 1e100;
+  const double ratio = spots[steps.low + 1] / spots[steps.low];
+  const double growth = 1 + kSide * (ratio - 1) * (ratio - 1) / ratio, gradient = (ratio - 1 / ratio) / 2;  // of E
+  const long exercisable = steps.exercisable;
+  long first = steps.low;  // all nodes below are exercised
   for (int n = 1; n <= steps.count; ++n) {
-    low = static_cast<long>(steps.low[n]) & -kLanes;
-    const long high = static_cast<long>(steps.high[n]), last = last_exercisable < high ? last_exercisable : high;
-    const double loss_slope = steps.slope[n] - growth * steps.slope[n - 1];
-    const double loss_constant = steps.constant[n] - steps.constant[n - 1];
-    const Vec slope(steps.slope[n]), constant(steps.constant[n]);
-    const Vec carry_slope(inward * loss_slope), carry_constant(loss_constant);
-    long i = low;
-    if (exercised - kLanes > low && loss_constant > 0 && loss_constant + loss_slope * spots[exercised] > 0) {
-      i = exercised - kLanes;
-      for (const long j : {i - 2 * kLanes, i - kLanes}) store(spare + j, mul_add(slope, load(spots + j), constant));
-    } else if (exercised - kLanes > low) {  // it has stopped paying
-      for (long j = low - kLanes; j < exercised; j += kLanes)
-        store(values + j, mul_add(steps.slope[n - 1], load(spots + j), steps.constant[n - 1]));
-    }
-    exercised = i;
-    for (; i < first_exercisable && i < high; i += kLanes) store(spare + i, diffused(values + i));
-    const bool rippled = n <= steps.rippled;
-    for (; i < last; i += kLanes) {
-      const Vec spot = load(spots + i), next = diffused(values + i), payoff = mul_add(slope, spot, constant);
-      const Vec carry = mul_add(carry_slope, spot, carry_constant), held = mul_add(0.5, carry, next - payoff);
-      // Exercise earns no more than the carry, so a ripple that stands for a kink is not cut off.
-      Vec value = xsimd::max(next, rippled ? xsimd::min(payoff, next + carry) : payoff);
-      const auto near = held < tuned::kWidestPasting * carry, beside = near & (held > -0.25 * carry);
-      if (xsimd::any(beside)) {
-        const Vec bent(curvature * steps.slope[n - 1]);
-        const Vec diffusion =
-            kSide * xsimd::max(xsimd::fnma(bent, load(spots + i - 1), second_difference(values + i - 1)),
-                               xsimd::fnma(bent, load(spots + i + 1), second_difference(values + i + 1)));
-        const Vec at_edge = mul_add((1 - inward) * loss_slope, spot, held);
-        value = where(beside, xsimd::max(value, next + pasting_premium(at_edge, carry, diffusion)), value);
-      } else if (i == exercised && xsimd::all(near)) {
-        exercised += steps.omega < 0 ? kLanes : 0;
+    const long low = static_cast<long>(steps.lows[n]) & -kLanes, high = static_cast<long>(steps.highs[n]);
+    const double slope = steps.slope[n] - growth * steps.slope[n - 1];
+    const double constant = steps.constant[n] - steps.constant[n - 1];
+    const Vec carry_slope(slope), carry_constant(constant);
+    const auto carry_at = [&](long i) { return mul_add(carry_slope, load(spots + i), carry_constant); };
+    const auto earned = [&](long i) { return constant + slope * spots[i]; };
+    if (first <= low || !(earned(low) > 0 && earned(first) > 0)) [[unlikely]]
+      first = low;
+    while (values[first] > earned(first) && first > low) [[unlikely]]
+      first -= kLanes;
+    while (values[first + kLanes] == 0 && first + kLanes < high && earned(first + kLanes) > 0 &&
+           values[first - 1] == 0 && xsimd::all(load(values + first) == Vec(0.0))) [[unlikely]]
+      first += kLanes;
+    // Exercise earns no more than the carry, where a ripple that stands for a kink would be cut off.
+    const Vec lift(n <= steps.rippled ? 1 : kUnbounded);
+    long i = first;
+    Vec below = load(values + i - kLanes), here = load(values + i);
+    store(values + i - kLanes, xsimd::max(below - carry_at(i - kLanes), Vec(0.0)));
+    for (const long last = exercisable < high ? exercisable : high; i < last; i += kLanes) {
+      const Vec above = load(values + i + kLanes), carry = carry_at(i), outer = slid<1>(here, above);
+      const Vec rest = mul_add(kSide, outer, xsimd::fms(Vec(1 - 2 * kSide), here, carry));
+      Vec value = mul_add(kSide, slid<kLanes - 1>(below, here), rest);
+      if (const auto near = xsimd::max(here, Vec(0.0)) < tuned::kWidestPasting * carry; xsimd::any(near)) {
+        value = xsimd::max(value, xsimd::min(mul_add(lift, carry, value), Vec(0.0)));
+        if (const auto beside = near & (outer > carry); xsimd::any(beside)) {
+          const Ghost ghost(here, outer, carry, 6 * gradient * (carry - carry_constant));
+          value = where(beside, xsimd::max(value, mul_add(0.5 * carry * ghost.depth, ghost.depth, rest)), value);
+        }
       }
-      store(spare + i, value);
+      store(values + i, value);
+      below = here;
+      here = above;
     }
-    for (; i < high; i += kLanes) store(spare + i, diffused(values + i));
-    double* const written = spare;
-    spare = values;
-    values = written;
+    for (; i < high; i += kLanes) {
+      const Vec above = load(values + i + kLanes), sides = slid<kLanes - 1>(below, here) + slid<1>(here, above);
+      store(values + i, mul_add(kSide, sides, xsimd::fms(Vec(1 - 2 * kSide), here, carry_at(i))));
+      below = here;
+      here = above;
+    }
+    store(values + i, here - mul_add(steps.slope[n] - steps.slope[n - 1], load(spots + i), carry_constant));
   }
-  for (long j = low - kLanes; exercised > low && j < exercised; j += kLanes)
-    store(values + j, mul_add(steps.slope[steps.count], load(spots + j), steps.constant[steps.count]));
+}
+
+// Takes the payoff at step n from the values, and puts it back.
+inline void add_payoff(const LatticeSteps& steps, int n, double sign, const double* spots, double* values) {
+  constexpr double kRounding = 1e-14;  // the square root of a time value would magnify it
+  const Vec slope(sign * (steps.slope[n] - steps.forward.slope * std::exp(-steps.variance[n] / 2)));
+  const Vec constant(sign * (steps.constant[n] - steps.forward.constant));
+  for (int i = (static_cast<int>(steps.lows[n]) & -kLanes) - kLanes; i < steps.highs[n] + kLanes; i += kLanes) {
+    const Vec value = load(values + i) + mul_add(slope, load(spots + i), constant);
+    store(values + i, where(xsimd::abs(value) < Vec(kRounding), 0.0, value));
+  }
+}
+
+inline void lattice_steps(LatticeSteps& steps, const double* spots, double* values) {
+  tabulate_steps(steps);
+  steps.lows[0] = steps.low;
+  steps.highs[0] = steps.high;
+  add_payoff(steps, 0, -1, spots, values);
+  take_steps(steps, spots, values);
+  add_payoff(steps, steps.count, 1, spots, values);
 }
 
 }  // namespace gitamer::detail::GITAMER_ISA

@@ -5,23 +5,15 @@
 
 namespace gitamer::detail::tuning {
 
-// The premium of one step. simd/lattice_steps.hpp, solvers/lattice/lattice.cpp
+// Beside the boundary. simd/lattice_steps.hpp, solvers/lattice/lattice.cpp, kinks.cpp and ex_date.cpp
 namespace lattice_steps {
-// -- Fitted; either way is less accurate.
-// A travelling wave's scale: the lesser of two lines in the carry and the diffusion.
-inline constexpr double kSlowWave = 0.25;
-inline constexpr double kFastWave = 0.087;
-inline constexpr double kFastWaveBase = 1.25;
-inline constexpr double kCarryInset = 0.38;  // nodes into the exercise region, at which a step's carry is taken
-// The step from maturity earns this share of carry^2 / (time value + that share of the carry), and less in proportion
-// where the time value is below the last share of the carry.
-inline constexpr double kFirstPremium = 1.35;
-inline constexpr double kFirstWidth = 1.35;
-inline constexpr double kFirstOnset = 0.25;
+// -- Fitted to exact travelling waves; either way is less accurate. The formulas are in Ghost.
+inline constexpr double kClosing[] = {1.6, 0.7}, kBend[] = {2.61, 0.25};
+inline constexpr double kFastestSweep = 0.42;  // nodes a step, beyond which a cubic follows the time value better
 // -- Larger is more accurate, and slower.
-inline constexpr double kWidestPasting = 8;  // carries of time value, beyond which a node is clear of the boundary
-inline constexpr double kNarrow = 1.5;       // nodes in the spot's deviation, below which a window gets a wider margin
-inline constexpr int kRippled = 4;           // steps after a call's kink
+inline constexpr double kWidestPasting = 12;  // carries of time value, beyond which a node is clear of the boundary
+inline constexpr double kNarrow = 1.5;        // nodes in the spot's deviation, below which a window gets a wider margin
+inline constexpr int kRippled = 4;            // steps after a call's kink
 // Later nodes to an earlier one, beyond which an edge is too sharp for cutoff weights.
 inline constexpr double kCoarsestCutoff = 4;
 }  // namespace lattice_steps
@@ -33,19 +25,30 @@ inline constexpr double kTailSize = 0.015;  // times exp(-z^2 / 2): the error of
 inline constexpr double kBlurMargin = 0.6;  // deviations that a Gaussian mean takes beyond that
 inline constexpr double kCallTail = 0.8;    // a call's window has this many more deviations for each of the total
 // The steps that each source of error asks for; the formulas are in Outline.
-inline constexpr double kStepsForPremium = 0.3;
-inline constexpr double kStepsForStencil = 0.3;
-inline constexpr double kStepsForSampling = 2;
-inline constexpr double kStepsForCash = 0.05;
-inline constexpr double kMoreSteps = 14;   // where anybody exercises: the error's law needs some to set in
-inline constexpr double kLeastSteps = 12;  // to sample a value that a later period has not smoothed
+inline constexpr double kStepsForPremium = 0.34;
+inline constexpr double kStepsForStencil = 0.23;
+inline constexpr double kStencilGrowth = 0.5;  // of that error, for each unit of variance
+inline constexpr double kStepsForSampling = 2.5;
+inline constexpr double kStepsForCash = 0.2;
+// These two are for each deviation of the window.
+inline constexpr double kMoreSteps = 1.5;  // where anybody exercises: the error's law needs some to set in
+inline constexpr double kLeastSteps = 3;   // to sample a value that a later period has not smoothed
 inline constexpr double kLeastIdleSteps = 4;
-inline constexpr double kCallFactor = 2;  // on a premium that follows a call's kink
-// A jump in the carry for each unit of variance counts as this much premium. A jump in the rate or the yield counts
-// this many times more, once it has the last size: it also moves the place where exercise starts to pay.
-inline constexpr double kJump = 12;
-inline constexpr double kRateJump = 5;
-inline constexpr double kLargeRateJump = 0.01;
+// Where the boundary is no steady wave, the error is that of these shares of the premium: after a call's kink, and
+// after a put's ex-date, which grows with the idle share of its period.
+inline constexpr double kAfterKink = 0.05;
+inline constexpr double kAfterExDate = 0.004;
+inline constexpr double kAfterIdle = 0.12;
+// Likewise for the carry's slope in the spot, and for a jump in the carry for each unit of variance.
+inline constexpr double kTilt = 0.11;
+inline constexpr double kJump = 0.9;
+// And for a jump in the rate or the yield that moves the place where exercise starts to pay.
+inline constexpr double kOnsetJump = 4;
+// The error of the steps beside a kink, on the coarsest level, in shares of a step's carry: at maturity, the same for
+// the carry's slope there, and at a call's ex-date.
+inline constexpr double kMaturityKink = 0.8;
+inline constexpr double kMaturityTilt = 0.5;
+inline constexpr double kCallKink = 2.6;
 inline constexpr double kDeep = 2;  // deviations into the money, where the boundary's carry is taken
 // Steps' worth of variance that must have smoothed a value before a lattice samples it.
 inline constexpr double kSmoothForPut = 3;
@@ -53,7 +56,7 @@ inline constexpr double kSmoothForCall = 12;
 inline constexpr double kClearOfCash = 1.2;  // deviations from the spot to twice a dividend, or it is declined
 // -- Larger is faster, and less accurate.
 inline constexpr double kNegligible = 0.3;     // share of the tolerance, for premiums that are left out
-inline constexpr double kMostRateJump = 0.02;  // beyond which a period with exercise is declined
+inline constexpr double kMostRateJump = 0.02;  // or in the yield, beyond which a period with exercise is declined
 inline constexpr double kSpacingRatio = 2;     // of one period's spacing to the next one's, across an edge
 // -- Larger declines fewer rows. The adaptive engine is the faster beyond this.
 inline constexpr double kMostWork = 2e6;     // nodes times steps
@@ -84,9 +87,12 @@ inline constexpr double kLoosestForGreeks = 1e-6;
 namespace lattice_check {
 // -- Larger is more accurate, and slower.
 // Beside an edge, the errors in shares of a step's carry and of gamma's jump; and the edge's width in squared nodes.
-inline constexpr double kEdgeError = 0.08;
+inline constexpr double kEdgeError = 0.005;
 inline constexpr double kGammaEdgeError = 0.3;
 inline constexpr double kEdgeWidth = 0.5;
+// The first again, times the edge's haste: at an ex-date, and today.
+inline constexpr double kHastyEdgeError = 0.04;
+inline constexpr double kHastyTodayError = 0.005;
 inline constexpr double kFitWithin = 3.5;  // nodes from the spot to an edge, within which differences straddle it
 // -- Larger is faster, and less accurate.
 // Shares of the error allowed, by which two fits may differ, and a fit and the coarser lattice's.

@@ -14,7 +14,7 @@ constexpr int kHalf = kStencil / 2;
 }  // namespace
 
 void Lattice::cross_ex_date() {
-  extend(kHalf + 1);
+  extend(grid_.low - kHalf - 1, grid_.high + kHalf + 1);
   const auto slope_from = [&](int i) { return (values_[i + 1] - values_[i]) / (spots_[i + 1] - spots_[i]); };
   LatticeDrop drop{.later = grid_,
                    .earlier = {},
@@ -81,13 +81,18 @@ void Lattice::exercise_call() {
   const double* gain = values_;
   for (int i = grid_.low; i < grid_.high; ++i) spare_[i] = gain[i] > 0 ? gain[i] : 0;
   for (int i = grid_.low + kHalf; i <= grid_.high - kHalf; ++i) {
-    if (std::signbit(gain[i - 1]) == std::signbit(gain[i])) continue;
-    double weights[kStencil];
-    const double fraction = middle_root(gain + i - kHalf);
-    cutoff_weights(fraction, weights);
-    if (period_->first == 0 && std::isnan(first_kink_)) first_kink_ = (i - 1 + fraction) * grid_.spacing;
-    for (int j = 0; j < kStencil; ++j)
-      spare_[i - kHalf + j] += std::copysign(1.0, gain[i]) * (weights[j] - (j >= kHalf)) * gain[i - kHalf + j];
+    // A parabola departs from its chord by an eighth of its second difference; this is twice that.
+    const double sag = (gain[i - 2] - gain[i - 1] - gain[i] + gain[i + 1]) / 8;
+    if (gain[i - 1] * gain[i] > 0 && (gain[i - 1] - sag) * gain[i] > 0 && (gain[i] - sag) * gain[i] > 0) continue;
+    const Roots roots = middle_roots(gain + i - kHalf);
+    double held_above = -std::copysign(1.0, gain[i - 1]);
+    for (int k = 0; k < roots.count; ++k, held_above = -held_above) {
+      double weights[kStencil];
+      cutoff_weights(roots.fraction[k], weights);
+      if (period_->first == 0 && std::isnan(first_kink_)) first_kink_ = (i - 1 + roots.fraction[k]) * grid_.spacing;
+      for (int j = 0; j < kStencil; ++j)
+        spare_[i - kHalf + j] += held_above * (weights[j] - (j >= kHalf)) * gain[i - kHalf + j];
+    }
   }
   std::swap(values_, spare_);
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tuning/lattice.hpp"
+
 namespace gitamer::detail {
 namespace {
 
@@ -39,26 +41,50 @@ void cutoff_weights(double fraction, double* weights) {
   std::copy_n(sums, kStencil, weights);
 }
 
-double middle_root(const double* values) {
-  constexpr int kSteps = 2;  // of Newton's method; the value lost is of second order in what is left
+// Newton's method needs two steps, unless the polynomial nearly touches zero. The value lost is of second order in what
+// is left.
+Roots middle_roots(const double* values) {
+  constexpr double kSettled = 0.01, kPrecision = 1e-4;  // nodes
   double terms[kStencil] = {};
   for (int k = 0; k < kStencil; ++k)
     for (int j = 0; j < kStencil; ++j) terms[k] += kTables.lagrange[k][j] * values[j];
-  double root = values[kStencil / 2 - 1] / (values[kStencil / 2 - 1] - values[kStencil / 2]);
-  for (int step = 0; step < kSteps; ++step)
-    root = std::fmin(std::fmax(root - horner(terms, kStencil, root) / horner_slope(terms, kStencil, root), 0), 1);
-  return root;
+  const auto at = [&](double place) { return horner(terms, kStencil, place); };
+  const auto slope = [&](double place) { return horner_slope(terms, kStencil, place); };
+  const double left = values[kStencil / 2 - 1], right = values[kStencil / 2];
+  if (std::signbit(left) != std::signbit(right)) {
+    double root = left / (left - right);
+    root -= at(root) / slope(root);
+    const double step = at(root) / slope(root);
+    root -= step;
+    const bool settled = std::abs(step) < kSettled && root >= 0 && root <= 1;
+    return {1, {settled ? root : bracketed_root(at, 0.0, left, 1.0, right, kPrecision)}};
+  }
+  if (!(slope(0) * slope(1) < 0)) return {};
+  const double turn = bracketed_root(slope, 0.0, slope(0), 1.0, slope(1), kPrecision), there = at(turn);
+  if (!(there * left < 0)) return {};
+  return {2,
+          {bracketed_root(at, 0.0, left, turn, there, kPrecision),
+           bracketed_root(at, turn, there, 1.0, right, kPrecision)}};
 }
 
-// By smooth pasting the time value's square root is straight. An edge that sweeps quickly leaves a simple root instead.
-Pasting::Pasting(const double (&time_values)[kNodes]) {
-  constexpr double kPrecision = 0.02;  // nodes
-  std::copy_n(time_values, kNodes, difference);
+// The roots s = y / (1 - c y) at y = distance and one node further give a quadratic in c.
+Wave::Wave(double nearest, double next, double step_carry)
+    : carry(step_carry), root{std::sqrt(nearest / (3 * carry)), std::sqrt(next / (3 * carry))} {
+  const double rise = root[1] - root[0];
+  speed = 2 * (rise - 1) / (root[0] + root[1] + std::sqrt(rise * (rise + 4 * root[0] * root[1])));
+  distance = root[0] / (1 + speed * root[0]);
+}
+
+// A wave that sweeps quickly over held nodes is a ramp with a simple root, which a cubic through the nodes follows.
+Pasting::Pasting(const double (&time_values)[kNodes], double carry) : wave(time_values[0], time_values[1], carry) {
+  constexpr double kPrecision = 0.02, kFarthest = 1.5;  // nodes
+  is_wave = wave.speed > -tuning::lattice_steps::kFastestSweep && wave.distance >= 0 && wave.distance < kFarthest;
+  for (int k = 0; k < kNodes; ++k) difference[k] = is_wave ? wave.at(k) : time_values[k];
   for (int order = 1; order < kNodes; ++order)
     for (int k = kNodes - 1; k >= order; --k) difference[k] -= difference[k - 1];
   const double first = std::sqrt(time_values[0]), rise = std::sqrt(time_values[1]) - first;
-  boundary = rise > first ? -first / rise : -1;
-  if (const double there = at(boundary); there < 0)
+  boundary = is_wave ? -wave.distance : rise > first ? -first / rise : -1;
+  if (const double there = at(boundary); !is_wave && there < 0)
     boundary =
         bracketed_root([&](double place) { return at(place); }, 0.0, time_values[0], boundary, there, kPrecision);
 }

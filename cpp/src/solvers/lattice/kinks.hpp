@@ -15,8 +15,22 @@ namespace gitamer::detail {
 // density, so values cut off by these weights stand for a function that is cut off at that place.
 void cutoff_weights(double fraction, double* weights);
 
-// The root of the polynomial through a stencil of values that change sign in the middle, as such a fraction.
-double middle_root(const double* values);
+// The roots in the middle cell of the polynomial through a stencil of values, as such fractions.
+struct Roots {
+  int count = 0;
+  double fraction[2] = {};
+};
+Roots middle_roots(const double* values);
+
+// The travelling wave of simd/lattice_steps.hpp through the first two nodes that are held, to its cubic term.
+struct Wave {
+  double carry, root[2];
+  double speed;     // in nodes a step, into the exercise region
+  double distance;  // from the boundary to the first node
+
+  Wave(double nearest, double next, double step_carry);
+  double at(double place) const { return 3 * carry * square(place + distance) * (1 + 2 * speed * (place + distance)); }
+};
 
 // The time value beside an exercise boundary, continued smoothly past it. Places count outward, in nodes, from the
 // first node that is held.
@@ -24,9 +38,11 @@ struct Pasting {
   static constexpr int kNodes = 4;
 
   double difference[kNodes];  // Newton's forward ones
-  double boundary;            // from -1 to 0
+  double boundary;            // from about -1 to 0
+  Wave wave;
+  bool is_wave;
 
-  explicit Pasting(const double (&time_values)[kNodes]);
+  Pasting(const double (&time_values)[kNodes], double carry);
   double at(double place) const {
     return difference[0] +
            place * (difference[1] + (place - 1) / 2 * (difference[2] + (place - 2) / 3 * difference[3]));

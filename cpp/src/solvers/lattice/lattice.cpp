@@ -68,7 +68,14 @@ int Lattice::margin() const {
 Grid Lattice::grid_at(int step, int level) const {
   const int finer = 1 << level;
   const double variance = schedule_->end(*period_).variance - step * step_variance_ / (finer * finer);
-  const Range window = demand_->window(outline_->deviations * std::sqrt(std::max(variance, 0.0)));
+  Range window = demand_->window(outline_->deviations * std::sqrt(std::max(variance, 0.0)));
+  if (level > 0 && period_ == &schedule_->periods.back()) {  // the payoff's kink has not spread far
+    const double spread = outline_->deviations * std::sqrt(4 * kGradedSteps / 3.0) * part_.spacing / finer;
+    const double ungraded = schedule_->end(*period_).variance - kGradedSteps * step_variance_;
+    const Range last = demand_->window(outline_->deviations * std::sqrt(ungraded));
+    window = {std::clamp(outline_->corners.low - spread, window.low, last.high),
+              std::clamp(outline_->corners.high + spread, last.low, window.high)};
+  }
   const double scale = finer / part_.spacing;
   const int low = static_cast<int>(scale * window.low) - margin(),
             high = static_cast<int>(scale * window.high) + margin() + 1;
@@ -84,21 +91,19 @@ void Lattice::use(const Grid& grid) {
 void Lattice::coarsen(int level) {
   march(4 * kGradedSteps, level);
   const Grid coarser = grid_at(taken_ = kGradedSteps, level - 1);
-  extend(std::max({grid_.low - 2 * coarser.low, 2 * coarser.high - grid_.high, 0}));
+  extend(2 * coarser.low, 2 * coarser.high);
   for (int i = coarser.low; i < coarser.high; ++i) spare_[i] = values_[2 * i];
   std::swap(values_, spare_);
   use(coarser);
 }
 
-// Beyond the window the value is taken as a line in S.
-void Lattice::extend(int by) {
+// Fills the nodes [low, high) that lie beyond the window. There the value is taken as a line in S.
+void Lattice::extend(int low, int high) {
   const double ratio = spots_[grid_.low + 1] / spots_[grid_.low], inverse = 1 / ratio;
-  double *low = values_ + grid_.low, *high = values_ + grid_.high - 1;
-  double fall = low[0] - low[1], rise = high[0] - high[-1], lowest = low[0], highest = high[0];
-  for (int k = 1; k <= by; ++k) {
-    low[-k] = lowest += fall *= inverse;
-    high[k] = highest += rise *= ratio;
-  }
+  double lowest = values_[grid_.low], fall = lowest - values_[grid_.low + 1];
+  for (int i = grid_.low - 1; i >= low; --i) values_[i] = lowest += fall *= inverse;
+  double highest = values_[grid_.high - 1], rise = highest - values_[grid_.high - 2];
+  for (int i = grid_.high; i < high; ++i) values_[i] = highest += rise *= ratio;
 }
 
 Claim Lattice::payoff(const Totals& at) const {
@@ -110,18 +115,17 @@ Claim Lattice::payoff(const Totals& at) const {
 void Lattice::start_from_black() {
   const Totals& end = schedule_->end(*period_);
   taken_ = std::max(part_.idle, 1);
-  use(grid_at(taken_, 0));
+  use(grid_at(taken_, part_.levels));
+  const double step = step_variance_ / (1 << 2 * part_.levels);
   const double discount = std::exp(-end.rate), strike = -Schedule::drift(end);
   const Claim put{-std::exp(-end.yield - end.variance / 2), discount};
-  kernels_->lattice_black(grid_, spots_, put, strike, taken_ * step_variance_, values_);
+  kernels_->lattice_black(grid_, spots_, put, strike, taken_ * step, values_);
   if (part_.idle) return;
 
   // The first step's premium, which falls away from the boundary. The payoff's kink is too sharp for smooth pasting.
-  const Totals last = end - schedule_->ticks[period_->last - 1];
-  const double omega = outline_->omega, share = step_variance_ / last.variance;
-  const Claim exercise =
-      payoff({0, end.variance - step_variance_, end.rate - share * last.rate, end.yield - share * last.yield});
-  const Claim carry{-omega * share * last.yield * put.slope, -omega * share * last.rate * discount};
+  const Totals before = schedule_->at(*period_, end.variance - step), last = end - before;
+  const double omega = outline_->omega;
+  const Claim exercise = payoff(before), carry{-omega * last.yield * put.slope, -omega * last.rate * discount};
   constexpr double kOutside = 2;  // nodes out of the money, beyond which nothing is earned
   const int beyond = static_cast<int>(
       std::clamp<double>((strike - grid_.origin) / grid_.spacing - omega * kOutside, grid_.low, grid_.high));
@@ -129,10 +133,7 @@ void Lattice::start_from_black() {
     const double paid = exercise.slope * spots_[i] + exercise.constant,
                  earned = carry.slope * spots_[i] + carry.constant;
     const double european = values_[i] - paid + earned;  // the time value that there would be with no carry
-    if (earned > 0 && european > kExercised)
-      values_[i] += tuned::kFirstPremium * square(earned) / (european + tuned::kFirstWidth * earned) *
-                    std::min(1.0, european / (tuned::kFirstOnset * earned));
-    values_[i] = std::max(values_[i], paid);
+    if (earned > 0) values_[i] = paid + square(std::max(european, 0.0)) / (european + earned);
   }
 }
 
@@ -156,34 +157,43 @@ void Lattice::fill_steps(int level) {
     std::fill_n(table + steps_.count + 1, kMaxLanes, 0.0);
 }
 
+// Node i becomes node -1 - i, with a vector beyond each end.
+void Lattice::mirror() {
+  const int reach = std::max(-grid_.low, grid_.high) + kMaxLanes;
+  for (double* array : {values_, spots_}) std::reverse(array - reach, array + reach);
+  grid_.high = -std::exchange(grid_.low, -grid_.high);
+}
+
 // Takes trinomial steps of a level, until `to` of them lie behind.
 void Lattice::march(int to, int level) {
   if (taken_ == to) return;
+  const bool call = outline_->omega > 0;
   const double scale = (1 << level) / part_.spacing;
-  const auto node = [&](double x) { return static_cast<int>(std::clamp<double>(scale * x, grid_.low, grid_.high)); };
+  const double low_base = scale * demand_->base.low - margin(), high_base = scale * demand_->base.high + margin() + 1;
+  const double exercisable = scale * (call ? -demand_->exercisable.low : demand_->exercisable.high);
   steps_.omega = outline_->omega;
   steps_.forward = forward_;
-  steps_.high_root = scale * outline_->deviations;
-  steps_.low_root = -steps_.high_root;
-  steps_.low_base = scale * demand_->base.low - margin();
-  steps_.high_base = scale * demand_->base.high + margin() + 1;
-  steps_.first_exercisable = (node(demand_->exercisable.low) - 2) & -kMaxLanes;
-  steps_.last_exercisable = node(demand_->exercisable.high) + 2;
+  steps_.spread = scale * outline_->deviations;
+  steps_.low_base = call ? -high_base : low_base;
+  steps_.high_base = call ? -low_base : high_base;
   while (taken_ < to) {
     const int low = grid_.low & -kMaxLanes, high = padded(grid_.high);
-    extend(2 + std::max(grid_.low - low, high - grid_.high));
+    extend(low - 1, high + 1);
     grid_.low = low;
     grid_.high = high;
-    std::copy(values_ + low - 2, values_ + high + 2, spare_ + low - 2);
-    steps_.grid = grid_;
+    if (call) mirror();
+    steps_.low = grid_.low;
+    steps_.high = grid_.high;
+    steps_.exercisable = static_cast<int>(std::clamp<double>(exercisable, grid_.low, grid_.high)) + 2;
     steps_.count = std::min(to - taken_, LatticeSteps::kMost);
-    steps_.rippled = taken_ == 0 && outline_->omega > 0 ? tuned::kRippled : 0;
+    steps_.rippled = taken_ == 0 && call ? tuned::kRippled : 0;
     fill_steps(level);
-    kernels_->lattice_steps(steps_, spots_, values_, spare_);
-    if (steps_.count % 2) std::swap(values_, spare_);
+    kernels_->lattice_steps(steps_, spots_, values_);
     taken_ += steps_.count;
-    grid_.low = static_cast<int>(steps_.low[steps_.count]);
-    grid_.high = static_cast<int>(steps_.high[steps_.count]);
+    if (call) mirror();
+    const int from = static_cast<int>(steps_.lows[steps_.count]), until = static_cast<int>(steps_.highs[steps_.count]);
+    grid_.low = call ? -until : from;
+    grid_.high = call ? -from : until;
   }
 }
 
@@ -192,7 +202,7 @@ void Lattice::blur() {
   const double variance = part_.idle * stride * stride / 3.0;
   const int radius = outline_->radius(variance);
   const Grid grid = grid_at(taken_ = part_.idle, 0);
-  extend(std::max({grid_.low - (grid.low * stride - radius), (grid.high - 1) * stride + radius + 1 - grid_.high, 0}));
+  extend(grid.low * stride - radius, (grid.high - 1) * stride + radius + 1);
   kernels_->lattice_blur(values_, variance, radius, stride, grid, weights_, spare_);
   std::swap(values_, spare_);
   if (stride > 1) use(grid);
@@ -203,9 +213,13 @@ void Lattice::blur() {
 void Lattice::find_edges() {
   edges_.clear();
   if (part_.idle == part_.steps) return;
-  const Claim claim{steps_.slope[steps_.count], steps_.constant[steps_.count]};
+  const Claim claim = payoff(schedule_->start(*period_));
   const auto excess = [&](int i) { return values_[i] - (claim.slope * spots_[i] + claim.constant); };
-  const int first = std::max(grid_.low, steps_.first_exercisable), last = std::min(grid_.high, steps_.last_exercisable);
+  const auto node_at = [&](double x) {
+    return static_cast<int>(std::clamp<double>(x / part_.spacing, grid_.low, grid_.high));
+  };
+  const int first = std::max(grid_.low, node_at(demand_->exercisable.low) - 2);
+  const int last = std::min(grid_.high, node_at(demand_->exercisable.high) + 2);
   bool holding = excess(first) > kExercised;
   for (int i = first + 1; i < last; ++i) {
     if (holding == (excess(i) > kExercised)) continue;
@@ -217,11 +231,14 @@ void Lattice::find_edges() {
     const int n = steps_.count;
     const double growth = std::exp(step_variance_ / 2);
     const double carry =
-        (steps_.slope[n] - growth * steps_.slope[n - 1]) * spots_[node] + steps_.constant[n] - steps_.constant[n - 1];
+        (steps_.slope[n] - growth * steps_.slope[n - 1]) * (spots_[node] + spots_[node - outward]) / 2 +
+        steps_.constant[n] - steps_.constant[n - 1];
     const bool pasted = std::ranges::is_sorted(beside);
-    if (pasted) edges_.push_back({node, outward, Pasting(beside)});
+    if (pasted) edges_.push_back({node, outward, Pasting(beside, carry)});
+    const double haste =
+        pasted ? std::min(std::abs((beside[0] - 2 * beside[1] + beside[2]) / (6 * carry) - 1), 1.0) : 1;
     sightings_.push_back({static_cast<int>(period_ - schedule_->periods.data()),
-                          node + outward * (pasted ? edges_.back().pasting.boundary : 0), std::abs(carry)});
+                          node + outward * (pasted ? edges_.back().pasting.boundary : 0), std::abs(carry), haste});
   }
 }
 

@@ -44,6 +44,7 @@ class Lattice {
   struct Sighting {
     int period;
     double node, carry;  // where, and what a step earns there
+    double haste;        // from 0 to 1: how far the time value's curvature is from that beside a still edge
   };
   std::span<const Sighting> sightings() const { return sightings_; }
 
@@ -60,7 +61,7 @@ class Lattice {
   Grid grid_at(int step, int level) const;
   int margin() const;
   void use(const Grid& grid);
-  void extend(int by);
+  void extend(int low, int high);
   Claim payoff(const Totals& at) const;
 
   void start_from_black();
@@ -70,6 +71,7 @@ class Lattice {
   void blur();
   void coarsen(int level);
   void fill_steps(int level);
+  void mirror();
   void march(int to, int level);
   void find_edges();
 

@@ -14,50 +14,61 @@ namespace tuned = tuning::lattice_plan;
 struct Prospect {
   double premium = 0;
   double jumps = 0;         // likewise for the largest jump in the carry, which the smooth-pasting term does not follow
+  double tilt = 0;          // and for the carry's slope in ln S
   double near = kInfinity;  // the least depth at which exercise can pay
+  double sure = kInfinity;  // and the least at which it can throughout
   bool irregular = false;   // the region may have a far edge that matters, or its edge may leap
 };
 
 // `depth` is omega ln S on the middle path, at the period's start.
 Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, double omega, double depth) {
-  // The most that is earned, and the least that is paid, in a year.
-  double earned = -kInfinity, paid = kInfinity, least_rate = kInfinity, jump = 0, leap = 0;
+  Range rates{kInfinity, -kInfinity}, yields = rates;
+  double jump = 0, rate_leap = 0, yield_leap = 0;
   Totals before;
   for (int k = period.first; k < period.last; ++k) {
     const Totals stretch = schedule.ticks[k + 1] - schedule.ticks[k];
     const Totals now{1, stretch.variance / stretch.time, stretch.rate / stretch.time, stretch.yield / stretch.time};
-    earned = std::max(earned, omega > 0 ? now.yield : now.rate);
-    paid = std::min(paid, omega > 0 ? now.rate : now.yield);
-    least_rate = std::min(least_rate, now.rate);
+    rates = {std::min(rates.low, now.rate), std::max(rates.high, now.rate)};
+    yields = {std::min(yields.low, now.yield), std::max(yields.high, now.yield)};
     if (k > period.first) {
       const double pace = 1 / now.variance, pace_before = 1 / before.variance;
-      const double change = std::abs(now.rate - before.rate) + std::abs(now.yield - before.yield);
       jump = std::max(jump, std::abs(now.rate * pace - before.rate * pace_before) +
                                 std::abs(now.yield * pace - before.yield * pace_before));
-      leap = std::max(leap, change * std::min(change / tuned::kLargeRateJump, 1.0));
+      rate_leap = std::max(rate_leap, std::abs(now.rate - before.rate));
+      yield_leap = std::max(yield_leap, std::abs(now.yield - before.yield));
     }
     before = now;
   }
-  const double rate = omega > 0 ? paid : earned, yield = omega > 0 ? earned : paid;
+  // Those that favour exercise the most.
+  const double rate = omega > 0 ? rates.low : rates.high, yield = omega > 0 ? yields.high : yields.low;
   const Eligible eligible = Eligible::of(omega, rate, yield);
   if (eligible.empty()) return {};
 
   const Totals &start = schedule.start(period), &end = schedule.end(period);
-  const double deviation = std::sqrt(end.variance);
+  const double deviation = std::sqrt(end.variance), years = end.time - start.time;
   const double deepest = depth + std::max(omega * (Schedule::drift(end) - Schedule::drift(start)), 0.0);
   // A call's premium is weighed by the spot, whose measure has a variance more drift.
   const double distance = std::max(eligible.near - deepest - (omega > 0 ? end.variance : 0), 0.0) / deviation;
   const double chance = std::exp(-square(distance) / 2);
   // The carry is monotone in the depth, and is taken where the boundary is likely to be if it is largest there.
   const double place = yield > 0 ? std::max(eligible.near, deepest) + tuned::kDeep * deviation / (1 + distance / 2) : 0;
-  const double premium = omega * (yield * std::exp(omega * place) - rate) * (end.time - start.time);
-  const auto against_premium = [&](double size) {
-    return size > 0 ? size * std::min(size / std::abs(premium), 1.0) : 0;
+  const double spot = std::exp(omega * place), flow = yield * spot * years, premium = omega * (flow - rate * years);
+  const auto against = [](double size, double carry) {
+    return size > 0 ? size * std::min(size / std::abs(carry), 1.0) : 0;
   };
-  const double jumps = against_premium(jump * schedule.variance(period)) +
-                       tuned::kRateJump * against_premium(leap * (end.time - start.time));
-  return {std::max(premium, 0.0) * chance, jumps * chance, eligible.near,
-          least_rate < 0 || leap > tuned::kMostRateJump};
+  const Eligible always =
+      omega > 0 ? Eligible::of(omega, rates.high, yields.low) : Eligible::of(omega, rates.low, yields.high);
+  const double sure = always.empty() ? kInfinity : always.near;
+  // Where exercise starts to pay beyond the strike, the boundary stays near that place, and has little carry.
+  const double leap = (rate_leap + yield_leap * spot) * years;
+  const double jumps = tuned::kJump * against(jump * schedule.variance(period), premium) +
+                       (sure > 0 ? tuned::kOnsetJump * against(leap, flow * deviation) : 0);
+  return {std::max(premium, 0.0) * chance,
+          jumps * chance,
+          std::abs(flow) * chance,
+          eligible.near,
+          sure,
+          rates.low < 0 || std::max(rate_leap, yield_leap) > tuned::kMostRateJump};
 }
 
 // Before a cash dividend a put's time value is at least that cash, until the carry has used it up.
@@ -71,6 +82,14 @@ double idle_variance(const Schedule& schedule, const Schedule::Period& period) {
     left -= carry;
   }
   return idle;
+}
+
+// What the last period would earn around the strike, at the pace of its last stretch, as far as a step misses it.
+double carry_at_strike(const Schedule& schedule, double omega) {
+  const Totals &end = schedule.ticks.back(), last = end - schedule.ticks[schedule.ticks.size() - 2];
+  return (tuned::kMaturityKink * std::max(omega * (last.yield - last.rate), 0.0) +
+          tuned::kMaturityTilt * std::abs(last.yield) * std::sqrt(end.variance)) *
+         schedule.variance(schedule.periods.back()) / last.variance;
 }
 
 }  // namespace
@@ -125,15 +144,32 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
     demand.exercisable = omega > 0 ? Range{prospect.near - std::max(before, after), kInfinity}
                                    : Range{-kInfinity, -prospect.near - std::min(before, after)};
 
-    // Sampling errs by the fourth power of the step, the stencil by its square, and the premium by its power 3/2.
+    // The errors of sampling fall as steps^-4, of the stencil and a steady boundary as steps^-2, and the rest as
+    // steps^(-3/2).
     const double seen = omega > 0 ? end.variance : total, part = variance / end.variance;
     demand.steps = tuned::kStepsForSampling * std::sqrt(std::sqrt(deviation / share)) * part;
+    demand.kink_error = 0;
     if (demand.idle_share < 1) {
-      const double premium =
-          prospect.premium * (omega > 0 && j + 1 < count ? tuned::kCallFactor : 1) + tuned::kJump * prospect.jumps;
+      const double unsteady =
+          j + 1 == count ? 0
+          : omega > 0    ? tuned::kAfterKink
+                         : tuned::kAfterExDate + tuned::kAfterIdle * demand.idle_share * std::sqrt(demand.idle_share);
+      const double rough =
+          unsteady * prospect.premium + prospect.jumps + tuned::kTilt * prospect.tilt * std::sqrt(variance);
+      const double stencil = square(tuned::kStepsForStencil * variance / seen) * std::sqrt(seen) / tol *
+                             (1 + tuned::kStencilGrowth * seen);
+      const double steady = square(tuned::kStepsForPremium) * prospect.premium / share * std::sqrt(part);
+      const double rest = std::cbrt(square(rough / share) * part);
       demand.steps =
-          std::max({demand.steps, tuned::kStepsForStencil * std::sqrt(std::sqrt(seen) / tol) * variance / seen,
-                    tuned::kMoreSteps + tuned::kStepsForPremium * std::cbrt(square(premium / share) * part)});
+          std::max(demand.steps, std::sqrt(square(tuned::kMoreSteps * deviations) + stencil + steady + square(rest)));
+      if (j + 1 == count) {
+        const double strike = -after, onset = omega * prospect.sure - after;
+        corners = {std::min(strike, onset), std::max(strike, onset)};
+        const double distance = (strike - std::clamp(strike, middle.low, middle.high)) / deviation;
+        demand.kink_error = carry_at_strike(schedule, omega) * std::sqrt(part) * std::exp(-square(distance) / 2) / tol;
+      } else if (omega > 0) {
+        demand.kink_error = tuned::kCallKink * prospect.premium * std::sqrt(part) / share;
+      }
     }
     if (j + 1 == count) break;
 
@@ -187,7 +223,7 @@ bool Plan::lay_out(const Schedule& schedule, const Outline& outline) {
     const Demand& demand = outline.demands[j];
     const double variance = schedule.variance(schedule.periods[j]);
     const bool idle = demand.idle_share == 1;
-    const double least = tuned::kLeastSteps / (idle && !kinked ? 1 + demand.smoothness : 1);
+    const double least = tuned::kLeastSteps * outline.deviations / (idle && !kinked ? 1 + demand.smoothness : 1);
     const double steps = std::ceil(std::max({demand.steps, least, tuned::kLeastIdleSteps}));
     if (!(steps < tuned::kMostWork)) return false;
     Part& part = parts[j] = {static_cast<int>(steps), 0, 0, std::sqrt(3 * variance / steps)};
@@ -199,6 +235,8 @@ bool Plan::lay_out(const Schedule& schedule, const Outline& outline) {
     const double widest = after_edge ? tuned::kSpacingRatio * parts[j + 1].spacing : kInfinity;
     for (double have = demand.smoothness * steps;
          j + 1 < count && (have < wanted || part.spacing > widest * (1 << part.levels)); have *= 4)
+      if (++part.levels > tuned::kMostLevels) return false;
+    while (!part.idle && demand.kink_error > steps * std::sqrt(steps) * (1 << 3 * part.levels))
       if (++part.levels > tuned::kMostLevels) return false;
     const Range window = demand.window(outline.deviations * std::sqrt(schedule.end(schedule.periods[j]).variance));
     const double width = (window.high - window.low) / part.spacing, finer = 1 << part.levels;

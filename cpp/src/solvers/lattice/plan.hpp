@@ -19,6 +19,7 @@ struct Demand {
   Range exercisable;  // likewise, where exercise can pay
   double idle_share;  // of its variance, back from its end, in which nobody exercises
   double steps;       // wanted, over the whole period
+  double kink_error;  // at its end, in tolerances, times steps^(3/2); each finer level divides it by 8
   double smoothness;  // the variance that has smoothed the value at its end, over its own
 
   Range window(double spread) const {
@@ -31,6 +32,7 @@ struct Outline {
   bool american, greeks;
   double deviations;  // the window's half-width
   std::vector<Demand> demands;
+  Range corners;  // the strike and where exercise starts to pay, between which the value is curved at maturity
 
   struct Terms {
     double omega, spot;  // in strikes

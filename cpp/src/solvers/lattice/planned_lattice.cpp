@@ -61,13 +61,17 @@ bool PlannedLattice::refine_for_edges(const Effort& effort, double gamma_error) 
     const double distance = edge.node - std::clamp(edge.node, middle.low / part.spacing, middle.high / part.spacing);
     const double sharpness = 1 / (1 + blur);
     const double chance = std::exp(-square(distance) / (2 * (blur + tuned::kEdgeWidth)));
-    double excess = tuned::kEdgeError * edge.carry * sharpness * chance / effort.tol;
+    const double at_stake = edge.carry * chance / effort.tol;
+    const double hasty = at_stake * edge.haste *
+                         (edge.period > 0 ? tuned::kHastyEdgeError * std::sqrt(sharpness) : tuned::kHastyTodayError);
+    double sharp_error = hasty;  // it falls as steps^(-3/2)
     if (effort.greeks && edge.period > 0) {
       const double jump = 6 * edge.carry / square(part.spacing * std::exp(outline.x));  // in gamma
-      excess = std::max(excess, std::pow(gamma_error * std::min(jump, 1.0) * sharpness * std::sqrt(sharpness) * chance /
-                                             (kGammaError * effort.tol),
-                                         2.0 / 3));
+      sharp_error = std::max(hasty, gamma_error * std::min(jump, 1.0) * sharpness * std::sqrt(sharpness) * chance /
+                                        (kGammaError * effort.tol));
     }
+    const double excess =
+        std::max(tuned::kEdgeError * at_stake * sharpness, sharp_error > 1 ? std::cbrt(square(sharp_error)) : 0);
     if (excess <= 1) continue;
     double& steps = outline.demands[edge.period].steps;
     steps = std::max(steps, tuned::kRefineMargin * excess * part.steps);

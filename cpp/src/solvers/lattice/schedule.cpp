@@ -21,6 +21,13 @@ void Schedule::build(const Row& row) {
   add(row.option.maturity, {}, 1);
 }
 
+Totals Schedule::at(const Period& period, double variance) const {
+  int k = period.last;
+  while (k - 1 > period.first && ticks[k - 1].variance > variance) --k;
+  const Totals stretch = ticks[k] - ticks[k - 1];
+  return ticks[k] - (ticks[k].variance - variance) / stretch.variance * stretch;
+}
+
 void Schedule::shift(const Schedule& base, Tangent parameter, double by) {
   ticks = base.ticks;
   periods = base.periods;

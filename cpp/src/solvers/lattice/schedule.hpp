@@ -23,6 +23,8 @@ class Schedule {
   const Totals& start(const Period& period) const { return ticks[period.first]; }
   const Totals& end(const Period& period) const { return ticks[period.last]; }
   double variance(const Period& period) const { return end(period).variance - start(period).variance; }
+  // The totals at a variance within the period.
+  Totals at(const Period& period, double variance) const;
   // Of ln S, from today.
   static double drift(const Totals& tick) { return tick.rate - tick.yield - tick.variance / 2; }
 
