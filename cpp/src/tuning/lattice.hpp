@@ -5,7 +5,8 @@
 
 namespace gitamer::detail::tuning {
 
-// Beside the boundary. simd/lattice_steps.hpp, solvers/lattice/lattice.cpp, kinks.cpp and ex_date.cpp
+// Beside the boundary. simd/lattice_ghost.hpp and lattice_steps.hpp, solvers/lattice/lattice.cpp, kinks.cpp and
+// edge.hpp
 namespace lattice_steps {
 // -- Fitted to exact travelling waves; either way is less accurate. The formulas are in Ghost.
 inline constexpr double kClosing[] = {1.6, 0.7}, kBend[] = {2.61, 0.25};

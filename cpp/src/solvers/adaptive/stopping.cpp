@@ -12,13 +12,6 @@ namespace tuned = tuning::stopping;
 
 }  // namespace
 
-double Stopping::fugit() const {
-  double years = 0;
-  for (std::size_t i = 1; i < moments.size(); ++i)
-    years += (moments[i].time - moments[i - 1].time) * (moments[i].held + moments[i - 1].held) / 2;
-  return years;
-}
-
 void StoppingPass::run(const Solved& solved, double spot, Stopping& stopping) {
   solved_ = &solved;
   stopping_ = &stopping;

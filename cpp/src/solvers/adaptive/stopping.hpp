@@ -8,32 +8,9 @@
 
 #include "solvers/adaptive/stopping_plan.hpp"
 #include "solvers/adaptive/survivors.hpp"
+#include "solvers/stopping.hpp"
 
 namespace gitamer::detail {
-
-// In strikes.
-struct Stopping {
-  // Between two, all is linear. Two at one time mark a jump.
-  struct Moment {
-    double time, held;            // the chance of that
-    double rho, yield_rho;        // for each year of shift
-    double variance_sensitivity;  // for each unit of it
-  };
-  struct Payout {
-    double time, chance;
-    bool after_drop;
-  };
-  struct Cash {
-    double time, rho;
-  };
-
-  std::vector<Moment> moments;
-  std::vector<Payout> payouts;  // in order, with those at maturity
-  std::vector<Cash> cash;       // by ex-date
-  double early;                 // the chance of exercise before maturity
-
-  double fugit() const;
-};
 
 // Holds scratch memory.
 class StoppingPass {

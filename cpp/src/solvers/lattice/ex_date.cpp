@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "solvers/lattice/lattice.hpp"
-#include "tuning/lattice.hpp"
 
 namespace gitamer::detail {
 namespace {
@@ -37,43 +36,13 @@ void Lattice::cross_ex_date() {
     drop.lost = half * forward_.slope;
   }
   kernels_->lattice_drop(drop, values_, spots_, places_, spare_);
-  for (const Edge& edge : edges_) mend_edge(edge);
+  const Landing landing{*kernels_, grid_, places_, weights_, outline_->omega < 0};
+  for (const LatticeEdge& edge : edges_)
+    landing.mend(
+        edge, [&](double place) { return edge.pasting.at(place); },
+        [&](std::ptrdiff_t node, double amount) { spare_[node] += amount; });
   std::swap(values_, spare_);
   if (outline_->omega > 0 && outline_->american) exercise_call();
-}
-
-// The time value is its smooth continuation, cut off at the edge. That part is sampled exactly instead, and cut off
-// by weights on the new grid.
-void Lattice::mend_edge(const Edge& edge) {
-  constexpr int kAround = kStencil;
-  const auto outward = [&](double place) { return edge.outward * (place - edge.node); };
-  double around[2 * kAround + 1];
-  for (int k = -kAround; k <= kAround; ++k)
-    around[kAround + k] = edge.outward * k >= 0 ? edge.pasting.at(edge.outward * k) : 0;
-  double *const first = places_ + grid_.low, *const last = places_ + grid_.high;
-  const double middle = edge.node - 0.5 * edge.outward;
-  double *from = std::upper_bound(first, last, middle - (kHalf - 0.5)),
-         *to = std::lower_bound(from, last, middle + (kHalf - 0.5));
-  const int count = static_cast<int>(to - from);
-  if (count == 0) return;
-  std::fill(std::copy(from, to, weights_), weights_ + padded(count), to[-1]);
-  kernels_->lattice_sample(around + kAround - edge.node, count, weights_, weights_);
-  for (int k = 0; k < count; ++k) {
-    const double place = outward(from[k]);
-    spare_[from + k - places_] += (place > edge.pasting.boundary ? edge.pasting.at(place) : 0) - weights_[k];
-  }
-  if (outline_->omega > 0) return;
-  const double boundary = edge.node + edge.outward * edge.pasting.boundary;
-  const double* above = std::upper_bound(first, last, boundary);
-  if (above - first < kHalf || last - above < kHalf) return;
-  if (above[kHalf - 1] - above[-kHalf] > tuning::lattice_steps::kCoarsestCutoff * (kStencil - 1) ||
-      above[-kHalf] == above[1 - kHalf])
-    return;
-  double weights[kStencil];
-  cutoff_weights((boundary - above[-1]) / (above[0] - above[-1]), weights);
-  for (int j = 0; j < kStencil; ++j)
-    spare_[above - places_ - kHalf + j] +=
-        edge.outward * (weights[j] - (j >= kHalf)) * edge.pasting.at(outward(above[j - kHalf]));
 }
 
 // Just before an ex-date a call's values are its gain from holding on, and it takes the larger of that and nothing.

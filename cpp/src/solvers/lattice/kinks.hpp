@@ -22,7 +22,7 @@ struct Roots {
 };
 Roots middle_roots(const double* values);
 
-// The travelling wave of simd/lattice_steps.hpp through the first two nodes that are held, to its cubic term.
+// The travelling wave of simd/lattice_ghost.hpp through the first two nodes that are held, to its cubic term.
 struct Wave {
   double carry, root[2];
   double speed;     // in nodes a step, into the exercise region

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "solvers/lattice/kinks.hpp"
+#include "solvers/lattice/edge.hpp"
 #include "solvers/lattice/plan.hpp"
 #include "solvers/results.hpp"
 
@@ -51,11 +51,6 @@ class Lattice {
  private:
   static constexpr double kExercised = 1e-12;  // a time value below this is rounding
 
-  struct Edge {
-    int node, outward;  // the first node that is held, and the sign of the way to the others
-    Pasting pasting;
-  };
-
   void make_room(int nodes);
   void enter(int index);
   Grid grid_at(int step, int level) const;
@@ -66,7 +61,6 @@ class Lattice {
 
   void start_from_black();
   void cross_ex_date();
-  void mend_edge(const Edge& edge);
   void exercise_call();
   void blur();
   void coarsen(int level);
@@ -97,7 +91,7 @@ class Lattice {
   Grid grid_;
   std::vector<double> memory_;
   double *values_, *spare_, *spots_, *places_, *weights_;
-  std::vector<Edge> edges_;
+  std::vector<LatticeEdge> edges_;
   std::vector<Sighting> sightings_;
   double first_kink_;
   LatticeSteps steps_;

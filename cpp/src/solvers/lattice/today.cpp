@@ -89,7 +89,7 @@ bool Lattice::profile(Profile& profile) const {
     profile.edge = part_.idle < part_.steps && values[0] <= kExercised ? -kInfinity : kInfinity;
     return true;
   }
-  const auto pasted = [&](const Edge& edge) {
+  const auto pasted = [&](const LatticeEdge& edge) {
     return edge.outward == outward && std::abs(edge.node - sighted->node) < kStencil;
   };
   if (std::ranges::count_if(sightings_, matters) > 1 || std::ranges::none_of(edges_, pasted)) return false;

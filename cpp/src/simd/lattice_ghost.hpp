@@ -1,0 +1,34 @@
+// What a trinomial step needs from inside the exercise region.
+#pragma once
+
+#include "simd/functions.hpp"
+#include "tuning/lattice.hpp"
+
+namespace gitamer::detail::GITAMER_ISA {
+
+// The time value one node inside the exercise region, if it were continued smoothly from the next two outside.
+// Beside a boundary that moves c nodes a step it is a travelling wave, 3 k s^2, where k is the step's carry and
+// s = y / (1 - c y) at a distance y, to second order in c. The outer node's excess over a still wave gives c.
+struct Ghost {
+  Vec unit, tilt, root, closing, excess, lever, bend, bottom, depth;  // `root` is s here, and `depth` is -s there
+
+  // `carry_slope` is six times its change from node to node.
+  GITAMER_INLINE Ghost(Vec here, Vec outer, Vec carry, Vec carry_slope) {
+    using namespace tuning::lattice_steps;
+    constexpr double kLeastBottom = 0.5;  // the depth is zero long before
+    unit = (1.0 / 3) / carry;
+    tilt = carry_slope * unit;
+    const Vec squared = xsimd::max(here, Vec(0.0)) * unit;
+    root = xsimd::sqrt(squared);
+    closing = mul_add(mul_add(-kClosing[1], squared, -2.0), root, -kClosing[0] * squared);  // the fastest wave's
+    excess = xsimd::max(mul_add(-2.0, root, mul_add(outer - here, unit, -1.0)), closing);
+    // depth = 1 - s + (excess (2 s - 1) - tilt s (1 + s)) / bottom, over one denominator, for a shorter wait.
+    bend = mul_add(kBend[1], root, kBend[0]);
+    bottom = xsimd::max(mul_add(excess, bend, mul_add(6.0, root, mul_add(4.0, squared, 2.0))), Vec(kLeastBottom));
+    lever = mul_add(2 - kBend[0] + kBend[1], root, mul_add(-kBend[1], squared, kBend[0] - 1));
+    const Vec still = mul_add(mul_add(-4.0, squared, 4 - tilt), root, mul_add(-2 - tilt, squared, 2.0));
+    depth = xsimd::max(mul_add(excess, lever, still), Vec(0.0)) / bottom;
+  }
+};
+
+}  // namespace gitamer::detail::GITAMER_ISA
