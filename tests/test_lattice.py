@@ -35,14 +35,31 @@ def test_agrees_with_the_adaptive_engine(family, tol):
     ("greek", "field", "step"),
     [("vega", "vol", 1e-4), ("rho", "rate", 2e-5), ("yield_rho", "dividend_yield", 2e-5), ("cash_rho", "cash", 1e-3)],
 )
-def test_greeks_of_puts_with_a_negative_borrow(greek, field, step):
+def test_greeks_against_central_differences(greek, field, step):
     cases = of_set("market")
     result = gm.price(*build(cases), greeks=True, diagnostics=True)
-    cases = [case for case, taken in zip(cases, served(result), strict=True) if taken]
-    assert len(cases) > 20
+    assert served(result).all()
     up, down = (gm.price(*build([shifted(case, field, by) for case in cases]), tol=1e-9).price for by in (step, -step))
     expected, least = (up - down) / (2 * step), 1 if field == "cash" else column(cases, "strike") / 10
-    assert_close(cases, getattr(result, greek)[served(result)], expected, 1e-3 * np.maximum(abs(expected), least))
+    assert_close(cases, getattr(result, greek), expected, 1e-3 * np.maximum(abs(expected), least))
+
+
+@pytest.mark.parametrize("instruction_set", gm.instruction_sets())
+@pytest.mark.parametrize("family", ["market", "curves", "beside", "hybrid", "european", "escrowed"])
+def test_greeks_agree_with_the_adaptive_engine(family, instruction_set):
+    cases = draw(family, 150, seed=5)
+    result = gm.price(
+        *build(cases), greeks=True, diagnostics=True, settings=gm.Settings(instruction_set=instruction_set)
+    )
+    fine, strikes = gm.price(*build(cases), tol=1e-8, greeks=True), column(cases, "strike")
+    assert served(result).sum() > 15
+    assert_close(cases, result.delta, fine.delta, 1e-4)
+    assert_close(cases, result.european, fine.european, 1e-6 * strikes)
+    assert_close(cases, result.gamma, fine.gamma, 1e-3 * np.maximum(abs(fine.gamma), 1 / strikes))
+    sizes = {"vega": strikes / 10, "rho": strikes / 10, "yield_rho": strikes / 10, "cash_rho": 1}
+    for greek, least in sizes.items():
+        expected = getattr(fine, greek)
+        assert_close(cases, getattr(result, greek), expected, 2e-3 * np.maximum(abs(expected), least))
 
 
 def test_a_call_that_is_exercised_only_between_two_nodes():

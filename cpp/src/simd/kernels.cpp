@@ -5,8 +5,7 @@
 #include "simd/convolution.hpp"
 #include "simd/flat_value.hpp"
 #include "simd/gauss.hpp"
-#include "simd/lattice_grid.hpp"
-#include "simd/lattice_steps.hpp"
+#include "simd/lattice_retrace.hpp"
 #include "simd/premium.hpp"
 #include "simd/series.hpp"
 
@@ -40,6 +39,10 @@ const Kernels kKernels{
     .lattice_sample = lattice_sample,
     .lattice_drop = lattice_drop,
     .lattice_steps = lattice_steps,
+    .retrace_steps = retrace_steps,
+    .retrace_blur = retrace_blur,
+    .retrace_drop = retrace_drop,
+    .retrace_black = retrace_black,
     .sum_series = sum_series,
     .transform_patch = transform_patch,
     .black_deviation = black_deviation,

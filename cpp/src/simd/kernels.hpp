@@ -173,6 +173,15 @@ struct Kernels {
   void (*lattice_drop)(const LatticeDrop&, const double* values, const double* spots, double* places, double* out);
   void (*lattice_steps)(LatticeSteps&, const double* spots, double* values);
 
+  // See lattice_retrace.hpp.
+  void (*retrace_steps)(RetracedSteps&, const double* spots, double* chances);
+  void (*retrace_blur)(const Grid& from, const double* chances, double variance, int radius, int stride, const Grid& to,
+                       double* weights, double* out);
+  DropChances (*retrace_drop)(const LatticeDrop&, const double* values, double line, const double* held,
+                              const double* spots, const double* places, double* chances, double* rows, double* out);
+  BlackChances (*retrace_black)(const Grid&, const double* spots, Claim payoff, double strike, double variance,
+                                const double* shares, const double* chances);
+
   // See series.hpp.
   void (*sum_series)(const PatchSeries*, int count, const double* coefficients, double z, const double* weights,
                      double* sums);

@@ -28,6 +28,14 @@ struct LatticeDrop {
   double lost;                   // and taken from them, times E before it
 };
 
+// What is kept of a step, so that it can be retraced.
+struct TapedStep {
+  int first, high;         // the nodes that it took; those below are exercised
+  int bands_end;           // of the numbers that it and the steps before it left, kBandNumbers a node at most
+  double slope, constant;  // the payoff
+};
+inline constexpr int kBandNumbers = 6;
+
 // Trinomial steps back in time, each of variance spacing^2 / 3. Entry 0 of each table is before the first step.
 // Nodes count out of the money, so a call's are mirrored.
 struct LatticeSteps {
@@ -43,9 +51,42 @@ struct LatticeSteps {
   int rippled;                                        // steps in which the values still hold the ripples of a kink
   double variance[kRoom], rate[kRoom], yield[kRoom];  // from today: v, R and Q
 
+  TapedStep* taped;  // with room for every step, or null
+  double* bands;     // the derivatives of the steps beside an edge
+
   // Results.
   double slope[kRoom], constant[kRoom];  // the payoff
   double lows[kRoom], highs[kRoom];      // the window
+};
+
+// Sums over the nodes at which paths stop: of their chances, of those times E, and of those times the node.
+struct Stopped {
+  double chance, asset, moment;
+};
+
+// Carries the chances of the nodes forward in time over taped steps.
+struct RetracedSteps {
+  int count;
+  const TapedStep* taped;
+  const double* bands;
+  int low, high;     // where the chances are, before and after
+  Stopped* stopped;  // result, for each step. The moment is all in the first, times the payoff's slope.
+};
+
+// Chances over the last step before maturity, which Black's formula takes. The values were held in part, as
+// Lattice::start_from_black has it.
+struct BlackChances {
+  Stopped before;   // that are exercised at its start
+  Stopped forward;  // that stand for the payoff's line at its end, less its carry
+  Stopped held;
+  double cash, asset, moment, density;  // of the put on those that are held, with the asset's moment in nodes
+};
+
+// Chances over an ex-date. With G the chance held times the value's slope in E after the drop:
+struct DropChances {
+  Stopped exercised;
+  double slope;           // the sum of G
+  double earlier, later;  // and of G times E times the node, on each grid
 };
 
 }  // namespace gitamer::detail

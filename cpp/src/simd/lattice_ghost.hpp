@@ -17,7 +17,7 @@ struct Ghost {
     using namespace tuning::lattice_steps;
     constexpr double kLeastBottom = 0.5;  // the depth is zero long before
     unit = (1.0 / 3) / carry;
-    tilt = carry_slope * unit;
+    tilt = xsimd::max(carry_slope * unit, Vec(-kSteepestTilt));
     const Vec squared = xsimd::max(here, Vec(0.0)) * unit;
     root = xsimd::sqrt(squared);
     closing = mul_add(mul_add(-kClosing[1], squared, -2.0), root, -kClosing[0] * squared);  // the fastest wave's
@@ -28,6 +28,28 @@ struct Ghost {
     lever = mul_add(2 - kBend[0] + kBend[1], root, mul_add(-kBend[1], squared, kBend[0] - 1));
     const Vec still = mul_add(mul_add(-4.0, squared, 4 - tilt), root, mul_add(-2 - tilt, squared, 2.0));
     depth = xsimd::max(mul_add(excess, lever, still), Vec(0.0)) / bottom;
+  }
+
+  // Of the ghost's sixth, carry depth^2 / 2.
+  struct Slopes {
+    Vec here, outer, carry_slope;
+  };
+  GITAMER_INLINE Slopes slopes() const {
+    using namespace tuning::lattice_steps;
+    const Vec scale = depth / bottom, squared = root * root;
+    const auto free = excess > closing;
+    const Vec in_excess = xsimd::fnma(depth, bend, lever);
+    const Vec excess_slope =
+        where(free, -2.0, mul_add(-3 * kClosing[1], squared, mul_add(-2 * kClosing[0], root, -2.0)));
+    const Vec lever_slope = mul_add(-2 * kBend[1], root, 2 - kBend[0] + kBend[1]);
+    const Vec still_slope = mul_add(-12.0, squared, mul_add(-4 - 2 * tilt, root, 4 - tilt));
+    const Vec bottom_slope = mul_add(kBend[1], excess, mul_add(8.0, root, 6.0));
+    const Vec in_root =
+        mul_add(in_excess, excess_slope, mul_add(excess, lever_slope, still_slope)) - depth * bottom_slope;
+    const Vec outer = where(free, (1.0 / 3) * scale * in_excess, 0.0);
+    const Vec here = scale * in_root / (6 * xsimd::max(root, Vec(kLeastRoot)));
+    return {where(root > Vec(0.0), here, 0.0) - outer, outer,
+            where(tilt > Vec(-kSteepestTilt), (-1.0 / 3) * scale * (root + squared), 0.0)};
   }
 };
 

@@ -17,19 +17,37 @@ inline void lattice_spots(const Grid& grid, double* spots) {
 }
 
 // Black's put, which pays `payoff` below x = `strike`, a `variance` before its maturity.
+struct BlackPut {
+  Claim payoff;
+  double strike, deviation, inverse;
+  Vec share;
+
+  BlackPut(Claim pays, double at, double variance)
+      : payoff(pays),
+        strike(at),
+        deviation(std::sqrt(variance)),
+        inverse(1 / deviation),
+        share(-pays.slope * exp_in_range(variance / 2)) {}
+
+  // The value is cash - asset.
+  struct Parts {
+    Vec cash, asset, density;
+  };
+  GITAMER_INLINE Parts at(Vec place, Vec spot) const {
+    constexpr double kFar = 6.5;  // deviations, beyond which the time value is below 1e-11 of a deviation
+    const Vec d = (strike - place) * inverse, forward = share * spot;
+    if (xsimd::all(xsimd::abs(d) > Vec(kFar + deviation))) return {step(d, payoff.constant), step(d, forward), 0.0};
+    const Vec density = payoff.constant * normal_density(d);  // the forward's too, at its own d
+    return {scaled_cdf(d, payoff.constant, density), scaled_cdf(d - deviation, forward, density), density};
+  }
+};
+
 inline void lattice_black(const Grid& grid, const double* spots, Claim payoff, double strike, double variance,
                           double* values) {
-  constexpr double kFar = 6.5;  // deviations, beyond which the time value is below 1e-11 of a deviation
-  const double deviation = std::sqrt(variance), inverse = 1 / deviation;
-  const Vec share = -payoff.slope * exp_in_range(variance / 2);
+  const BlackPut put(payoff, strike, variance);
   for (int i = grid.low; i < grid.high; i += kLanes) {
-    const Vec d = (strike - place_of(grid, i)) * inverse, forward = share * load(spots + i);
-    if (xsimd::all(xsimd::abs(d) > Vec(kFar + deviation))) {
-      store(values + i, step(d, payoff.constant - forward));
-      continue;
-    }
-    const Vec density = payoff.constant * normal_density(d);  // the forward's too, at its own d
-    store(values + i, scaled_cdf(d, payoff.constant, density) - scaled_cdf(d - deviation, forward, density));
+    const BlackPut::Parts parts = put.at(place_of(grid, i), load(spots + i));
+    store(values + i, parts.cash - parts.asset);
   }
 }
 

@@ -10,6 +10,9 @@ namespace gitamer::detail::tuning {
 namespace lattice_steps {
 // -- Fitted to exact travelling waves; either way is less accurate. The formulas are in Ghost.
 inline constexpr double kClosing[] = {1.6, 0.7}, kBend[] = {2.61, 0.25};
+inline constexpr double kSteepestTilt = 4;     // where the carry all but vanishes, the wave's first order in it fails
+inline constexpr double kBelowWeight = 1.4;    // of a node against the ghost in its place, in the derivatives
+inline constexpr double kLeastRoot = 0.02;     // nodes from the boundary, within which the wave's slope is capped
 inline constexpr double kFastestSweep = 0.42;  // nodes a step, beyond which a cubic follows the time value better
 // -- Larger is more accurate, and slower.
 inline constexpr double kWidestPasting = 12;  // carries of time value, beyond which a node is clear of the boundary
@@ -31,6 +34,7 @@ inline constexpr double kStepsForStencil = 0.23;
 inline constexpr double kStencilGrowth = 0.5;  // of that error, for each unit of variance
 inline constexpr double kStepsForSampling = 2.5;
 inline constexpr double kStepsForCash = 0.2;
+inline constexpr double kStepsForGamma = 50;  // three deviations from the strike, it errs by 1 / steps^2 of itself
 // These two are for each deviation of the window.
 inline constexpr double kMoreSteps = 1.5;  // where anybody exercises: the error's law needs some to set in
 inline constexpr double kLeastSteps = 3;   // to sample a value that a later period has not smoothed
@@ -43,6 +47,7 @@ inline constexpr double kAfterIdle = 0.12;
 // Likewise for the carry's slope in the spot, and for a jump in the carry for each unit of variance.
 inline constexpr double kTilt = 0.11;
 inline constexpr double kJump = 0.9;
+inline constexpr double kJumpForGreeks = 5;  // times more, once it is as large as the premium
 // And for a jump in the rate or the yield that moves the place where exercise starts to pay.
 inline constexpr double kOnsetJump = 4;
 // The error of the steps beside a kink, on the coarsest level, in shares of a step's carry: at maturity, the same for
@@ -91,6 +96,7 @@ namespace lattice_check {
 inline constexpr double kEdgeError = 0.005;
 inline constexpr double kGammaEdgeError = 0.3;
 inline constexpr double kEdgeWidth = 0.5;
+inline constexpr double kStillEdge = 0.1;  // the second is times this plus the edge's haste, which holds the rhos too
 // The first again, times the edge's haste: at an ex-date, and today.
 inline constexpr double kHastyEdgeError = 0.04;
 inline constexpr double kHastyTodayError = 0.005;

@@ -25,7 +25,7 @@ void Lattice::cross_ex_date() {
                    .high_slope = slope_from(grid_.high - 2),
                    .gained = forward_,
                    .lost = 0};
-  enter(static_cast<int>(period_ - schedule_->periods.data()) - 1);
+  enter(period_index() - 1);
   use(drop.earlier = grid_at(0, part_.levels));
   const Totals& end = schedule_->end(*period_);
   drop.kept = 1 - period_->drop.proportion;
@@ -42,13 +42,18 @@ void Lattice::cross_ex_date() {
         edge, [&](double place) { return edge.pasting.at(place); },
         [&](std::ptrdiff_t node, double amount) { spare_[node] += amount; });
   std::swap(values_, spare_);
+  if (tape_) {
+    tape_->edges.insert(tape_->edges.end(), edges_.begin(), edges_.end());
+    tape_->openings.push_back(
+        {drop, tape_->keep(grid_, places_), tape_->keep(grid_, values_), Tape::kNone, tape_->edges.size()});
+  }
   if (outline_->omega > 0 && outline_->american) exercise_call();
 }
 
 // Just before an ex-date a call's values are its gain from holding on, and it takes the larger of that and nothing.
 void Lattice::exercise_call() {
-  const double* gain = values_;
-  for (int i = grid_.low; i < grid_.high; ++i) spare_[i] = gain[i] > 0 ? gain[i] : 0;
+  double *const gain = values_, *const held = spare_;
+  for (int i = grid_.low; i < grid_.high; ++i) held[i] = gain[i] > 0 ? 1 : 0;
   for (int i = grid_.low + kHalf; i <= grid_.high - kHalf; ++i) {
     // A parabola departs from its chord by an eighth of its second difference; this is twice that.
     const double sag = (gain[i - 2] - gain[i - 1] - gain[i] + gain[i + 1]) / 8;
@@ -59,11 +64,11 @@ void Lattice::exercise_call() {
       double weights[kStencil];
       cutoff_weights(roots.fraction[k], weights);
       if (period_->first == 0 && std::isnan(first_kink_)) first_kink_ = (i - 1 + roots.fraction[k]) * grid_.spacing;
-      for (int j = 0; j < kStencil; ++j)
-        spare_[i - kHalf + j] += held_above * (weights[j] - (j >= kHalf)) * gain[i - kHalf + j];
+      for (int j = 0; j < kStencil; ++j) held[i - kHalf + j] += held_above * (weights[j] - (j >= kHalf));
     }
   }
-  std::swap(values_, spare_);
+  for (int i = grid_.low; i < grid_.high; ++i) gain[i] *= held[i];
+  if (tape_) tape_->openings.back().held = tape_->keep(grid_, held);
 }
 
 }  // namespace gitamer::detail

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <utility>
 
 #include "tuning/lattice.hpp"
@@ -14,22 +13,16 @@ namespace tuned = tuning::lattice_steps;
 
 }  // namespace
 
-void Lattice::make_room(int nodes) {
-  constexpr std::size_t kArrays = 5, kAlignment = 64;
-  const std::size_t each = 2 * nodes;
-  if (memory_.size() < kArrays * each + kMaxLanes) memory_.resize(kArrays * each + kMaxLanes);
-  double* next = memory_.data() + (-reinterpret_cast<std::uintptr_t>(memory_.data()) % kAlignment) / sizeof(double);
-  for (double** array : {&values_, &spare_, &spots_, &places_, &weights_})
-    *array = std::exchange(next, next + each) + nodes;
-  weights_ -= nodes;
-}
-
-void Lattice::run(const Kernels& kernels, const Schedule& schedule, const Outline& outline, const Plan& plan) {
+void Lattice::run(const Kernels& kernels, const Schedule& schedule, const Outline& outline, const Plan& plan,
+                  Tape* tape) {
   kernels_ = &kernels;
   schedule_ = &schedule;
   outline_ = &outline;
   plan_ = &plan;
-  make_room(plan.nodes);
+  tape_ = tape;
+  if (tape) tape->clear();
+  memory_.share_out(plan.nodes, {&values_, &spare_, &spots_, &places_, &weights_});
+  weights_ -= plan.nodes;
   sightings_.clear();
   first_kink_ = kNan;
   const int last = static_cast<int>(plan.parts.size()) - 1;
@@ -120,6 +113,7 @@ void Lattice::start_from_black() {
   const double discount = std::exp(-end.rate), strike = -Schedule::drift(end);
   const Claim put{-std::exp(-end.yield - end.variance / 2), discount};
   kernels_->lattice_black(grid_, spots_, put, strike, taken_ * step, values_);
+  if (tape_) tape_->openings.push_back({{{}, grid_, 0, 0, 0, 0, 0, 0, {}, 0}, 0, 0, Tape::kNone, 0});
   if (part_.idle) return;
 
   // The first step's premium, which falls away from the boundary. The payoff's kink is too sharp for smooth pasting.
@@ -129,12 +123,17 @@ void Lattice::start_from_black() {
   constexpr double kOutside = 2;  // nodes out of the money, beyond which nothing is earned
   const int beyond = static_cast<int>(
       std::clamp<double>((strike - grid_.origin) / grid_.spacing - omega * kOutside, grid_.low, grid_.high));
+  double* const shares = spare_;  // of the European's time value that is kept
+  if (tape_) std::fill(shares + grid_.low, shares + grid_.high, 1.0);
   for (int i = omega > 0 ? beyond : grid_.low; i < (omega > 0 ? grid_.high : beyond); ++i) {
     const double paid = exercise.slope * spots_[i] + exercise.constant,
                  earned = carry.slope * spots_[i] + carry.constant;
     const double european = values_[i] - paid + earned;  // the time value that there would be with no carry
-    if (earned > 0) values_[i] = paid + square(std::max(european, 0.0)) / (european + earned);
+    if (!(earned > 0)) continue;
+    shares[i] = std::max(european, 0.0) / (std::max(european, 0.0) + earned);
+    values_[i] = paid + european * shares[i];
   }
+  if (tape_) tape_->openings.back().held = tape_->keep(grid_, shares);
 }
 
 // R and Q at each of the next steps.
@@ -157,11 +156,15 @@ void Lattice::fill_steps(int level) {
     std::fill_n(table + steps_.count + 1, kMaxLanes, 0.0);
 }
 
-// Node i becomes node -1 - i, with a vector beyond each end.
-void Lattice::mirror() {
-  const int reach = std::max(-grid_.low, grid_.high) + kMaxLanes;
-  for (double* array : {values_, spots_}) std::reverse(array - reach, array + reach);
-  grid_.high = -std::exchange(grid_.low, -grid_.high);
+void Lattice::take_steps(int level) {
+  const int count = steps_.count;
+  steps_.taped = tape_ ? tape_->steps.room(count + 1) : nullptr;
+  steps_.bands = tape_ ? tape_->numbers.room(count * (grid_.high - grid_.low) * kBandNumbers) : nullptr;
+  kernels_->lattice_steps(steps_, spots_, values_);
+  if (!tape_) return;
+  tape_->legs.push_back({period_index(), level, taken_, count, tape_->steps.size(), tape_->numbers.size()});
+  tape_->steps.grow(count + 1);
+  tape_->numbers.grow(steps_.taped[count].bands_end);
 }
 
 // Takes trinomial steps of a level, until `to` of them lie behind.
@@ -181,16 +184,16 @@ void Lattice::march(int to, int level) {
     extend(low - 1, high + 1);
     grid_.low = low;
     grid_.high = high;
-    if (call) mirror();
+    if (call) mirror(grid_, values_, spots_);
     steps_.low = grid_.low;
     steps_.high = grid_.high;
     steps_.exercisable = static_cast<int>(std::clamp<double>(exercisable, grid_.low, grid_.high)) + 2;
     steps_.count = std::min(to - taken_, LatticeSteps::kMost);
     steps_.rippled = taken_ == 0 && call ? tuned::kRippled : 0;
     fill_steps(level);
-    kernels_->lattice_steps(steps_, spots_, values_);
+    take_steps(level);
     taken_ += steps_.count;
-    if (call) mirror();
+    if (call) mirror(grid_, values_, spots_);
     const int from = static_cast<int>(steps_.lows[steps_.count]), until = static_cast<int>(steps_.highs[steps_.count]);
     grid_.low = call ? -until : from;
     grid_.high = call ? -from : until;
@@ -237,8 +240,8 @@ void Lattice::find_edges() {
     if (pasted) edges_.push_back({node, outward, Pasting(beside, carry)});
     const double haste =
         pasted ? std::min(std::abs((beside[0] - 2 * beside[1] + beside[2]) / (6 * carry) - 1), 1.0) : 1;
-    sightings_.push_back({static_cast<int>(period_ - schedule_->periods.data()),
-                          node + outward * (pasted ? edges_.back().pasting.boundary : 0), std::abs(carry), haste});
+    sightings_.push_back(
+        {period_index(), node + outward * (pasted ? edges_.back().pasting.boundary : 0), std::abs(carry), haste});
   }
 }
 

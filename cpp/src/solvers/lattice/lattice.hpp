@@ -5,8 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "solvers/lattice/edge.hpp"
+#include "solvers/lattice/nodes.hpp"
 #include "solvers/lattice/plan.hpp"
+#include "solvers/lattice/tape.hpp"
 #include "solvers/results.hpp"
 
 namespace gitamer::detail {
@@ -16,7 +17,8 @@ class Lattice {
  public:
   Lattice() {}  // leaves the tables unset
 
-  void run(const Kernels& kernels, const Schedule& schedule, const Outline& outline, const Plan& plan);
+  void run(const Kernels& kernels, const Schedule& schedule, const Outline& outline, const Plan& plan,
+           Tape* tape = nullptr);
 
   double value() const;
 
@@ -24,6 +26,7 @@ class Lattice {
     SpotValue found;      // with delta and gamma, if the outline has Greeks
     bool fitted = false;  // those come from a fit beside an edge,
     double doubt = 0;     // and this is the gap to a second fit
+    Seeds seeds{};
   };
   Reading today() const;
 
@@ -51,7 +54,7 @@ class Lattice {
  private:
   static constexpr double kExercised = 1e-12;  // a time value below this is rounding
 
-  void make_room(int nodes);
+  int period_index() const { return static_cast<int>(period_ - schedule_->periods.data()); }
   void enter(int index);
   Grid grid_at(int step, int level) const;
   int margin() const;
@@ -65,7 +68,7 @@ class Lattice {
   void blur();
   void coarsen(int level);
   void fill_steps(int level);
-  void mirror();
+  void take_steps(int level);
   void march(int to, int level);
   void find_edges();
 
@@ -74,11 +77,13 @@ class Lattice {
   SpotValue held(double value, double slope, double curvature) const;
   PastingFit fit_beside(double distance, double from) const;
   Reading beside_edge(double distance) const;
+  Seeds seeds_of(const PastingFit& fit) const;
 
   const Kernels* kernels_;
   const Schedule* schedule_;
   const Outline* outline_;
   const Plan* plan_;
+  Tape* tape_;
 
   // The period in hand, and the steps taken back from its end.
   const Schedule::Period* period_;
@@ -89,7 +94,7 @@ class Lattice {
   int taken_;
 
   Grid grid_;
-  std::vector<double> memory_;
+  NodeArrays memory_;
   double *values_, *spare_, *spots_, *places_, *weights_;
   std::vector<LatticeEdge> edges_;
   std::vector<Sighting> sightings_;

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "solvers/lattice/planned_lattice.hpp"
+#include "solvers/lattice/retrace.hpp"
 
 namespace gitamer::detail {
 
@@ -18,12 +19,17 @@ class LatticePricer {
     for (const int place : places) price(*rows[place], effort, results[place]);
   }
 
+  // For a row that it takes, with Greeks. False if it declines.
+  bool trace(const Row& row, const Effort& effort, Stopping& stopping, double& delta);
+
  private:
-  void price(const Row& row, Effort effort, Result& result);
-  bool solve(const Effort& effort, SpotValue& found, Diagnostics& report);
-  bool add_tangents(const Row& row, const Effort& effort, SpotValue& found);
+  void price(const Row& row, const Effort& effort, Result& result);
+  bool solve(const Row& row, const Effort& effort, Lattice::Reading& reading, Diagnostics& report);
+  void retrace(const Effort& effort, const Lattice::Reading& reading);
 
   PlannedLattice planned_;
+  Tape tape_;
+  Retrace retrace_;
 };
 
 }  // namespace gitamer::detail

@@ -154,14 +154,17 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
           j + 1 == count ? 0
           : omega > 0    ? tuned::kAfterKink
                          : tuned::kAfterExDate + tuned::kAfterIdle * demand.idle_share * std::sqrt(demand.idle_share);
-      const double rough =
-          unsteady * prospect.premium + prospect.jumps + tuned::kTilt * prospect.tilt * std::sqrt(variance);
+      const double jumps =
+          prospect.jumps *
+          (greeks ? 1 + tuned::kJumpForGreeks * square(std::min(prospect.jumps / prospect.premium, 1.0)) : 1);
+      const double rough = unsteady * prospect.premium + jumps + tuned::kTilt * prospect.tilt * std::sqrt(variance);
       const double stencil = square(tuned::kStepsForStencil * variance / seen) * std::sqrt(seen) / tol *
                              (1 + tuned::kStencilGrowth * seen);
       const double steady = square(tuned::kStepsForPremium) * prospect.premium / share * std::sqrt(part);
       const double rest = std::cbrt(square(rough / share) * part);
       demand.steps =
           std::max(demand.steps, std::sqrt(square(tuned::kMoreSteps * deviations) + stencil + steady + square(rest)));
+      if (greeks) demand.steps = std::max(demand.steps, tuned::kStepsForGamma * variance / seen);
       if (j + 1 == count) {
         const double strike = -after, onset = omega * prospect.sure - after;
         corners = {std::min(strike, onset), std::max(strike, onset)};
@@ -204,7 +207,7 @@ void Outline::follow_strike(const Schedule& schedule) {
       const double drift = Schedule::drift(schedule.end(period));
       strike = std::log(period.drop.before(std::exp(strike + drift))) - drift;
     }
-    if (j > 0 && (omega < 0 || !american))
+    if (j > 0 && (omega < 0 || !(american || greeks)))
       demands[j].curved.high = std::max(strike + spread - x, demands[j].middle.low);
     none_exercise &= demands[j].idle_share == 1;
     if (j > 0 && none_exercise && omega > 0)

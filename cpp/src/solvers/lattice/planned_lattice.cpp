@@ -44,9 +44,9 @@ bool PlannedLattice::open(const Row& row, bool greeks, double most_variance) {
          std::ranges::none_of(schedule.periods, plunges);
 }
 
-bool PlannedLattice::run(const Effort& effort) {
+bool PlannedLattice::run(const Effort& effort, Tape* tape) {
   if (!plan.lay_out(schedule, outline)) return false;
-  lattice.run(*effort.kernels, schedule, outline, plan);
+  lattice.run(*effort.kernels, schedule, outline, plan, tape);
   return std::isfinite(lattice.value());
 }
 
@@ -67,8 +67,8 @@ bool PlannedLattice::refine_for_edges(const Effort& effort, double gamma_error) 
     double sharp_error = hasty;  // it falls as steps^(-3/2)
     if (effort.greeks && edge.period > 0) {
       const double jump = 6 * edge.carry / square(part.spacing * std::exp(outline.x));  // in gamma
-      sharp_error = std::max(hasty, gamma_error * std::min(jump, 1.0) * sharpness * std::sqrt(sharpness) * chance /
-                                        (kGammaError * effort.tol));
+      sharp_error = std::max(hasty, gamma_error * (tuned::kStillEdge + edge.haste) * std::min(jump, 1.0) * sharpness *
+                                        std::sqrt(sharpness) * chance / (kGammaError * effort.tol));
     }
     const double excess =
         std::max(tuned::kEdgeError * at_stake * sharpness, sharp_error > 1 ? std::cbrt(square(sharp_error)) : 0);

@@ -18,7 +18,7 @@ struct PlannedLattice {
   // Builds the schedule of a row that is taken. False if its running integrals are out of that range.
   bool open(const Row& row, bool greeks, double most_variance);
   // To the outline that was drawn. False if that would take too long.
-  bool run(const Effort& effort);
+  bool run(const Effort& effort, Tape* tape = nullptr);
   // `gamma_error` is that beside an edge, as a share of gamma's jump.
   bool refine_for_edges(const Effort& effort, double gamma_error);
   // With one parameter moved by kShift, on the plan that was kept, whose price is smooth in the parameters.

@@ -62,13 +62,28 @@ Lattice::Reading Lattice::beside_edge(double distance) const {
   const Reading unsure{{}, true, kInfinity};
   if (edges_.size() != 1 || edges_[0].outward != outward) return unsure;
   SpotValue fits[2];
+  Seeds seeds;
   for (int k = 0; k < 2; ++k) {
     const PastingFit fit = fit_beside(distance, tuned::kFitFrom + k);
     if (!(std::abs(fit.boundary) > tuned::kOnEdge)) return unsure;
     const auto [value, slope, curvature] = fit.at(0);
     fits[k] = fit.boundary > 0 ? exercised() : held(exercised().value + value, outward * slope, curvature);
+    if (k == 0) seeds = seeds_of(fit);
   }
-  return {fits[0], true, gap_in_greeks(fits[0], fits[1])};
+  return {fits[0], true, gap_in_greeks(fits[0], fits[1]), seeds};
+}
+
+// At a fixed spot, the value's derivative in a parameter is the distance to the boundary times a polynomial.
+Seeds Lattice::seeds_of(const PastingFit& fit) const {
+  Seeds seeds{fit.first, outline_->omega > 0 ? -1 : 1, PastingFit::kNodes};
+  for (int j = 0; j < seeds.count; ++j) {
+    const int place = fit.first + j, node = seeds.outward * place;
+    double& weight = seeds.weight[j] = fit.boundary / (fit.boundary - place);
+    for (int other = 0; other < seeds.count; ++other)
+      weight *= other == j ? 1 : (fit.first + other) / double(other - j);
+    seeds.in_spacing -= weight * (outline_->omega * spots_[node] * node * grid_.spacing + fit.at(place)[1] * place);
+  }
+  return seeds;
 }
 
 bool Lattice::profile(Profile& profile) const {

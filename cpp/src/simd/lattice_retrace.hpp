@@ -1,0 +1,174 @@
+// The lattice's kernels transposed: they carry forward in time the price's derivative in each node's value, which is
+// the chance of reaching it with the option held.
+#pragma once
+
+#include "simd/lattice_grid.hpp"
+#include "simd/lattice_steps.hpp"
+
+namespace gitamer::detail::GITAMER_ISA {
+
+struct StoppedLanes {
+  Vec chance{0.0}, asset{0.0}, moment{0.0};
+
+  GITAMER_INLINE void add(Vec more, Vec more_asset, Vec node) {
+    chance += more;
+    asset += more_asset;
+    moment = mul_add(more_asset, node, moment);
+  }
+  GITAMER_INLINE Stopped sum() const {
+    return {xsimd::reduce_add(chance), xsimd::reduce_add(asset), xsimd::reduce_add(moment)};
+  }
+};
+
+// A step gave the value less the payoff, from that of the step before and the carry, which is the payoff less the
+// stencil's mean of the one before. Where the step is the plain stencil, the payoffs cancel.
+inline void retrace_steps(RetracedSteps& steps, const double* spots, double* chances) {
+  const double ratio = spots[1] / spots[0], inverse = 1 / ratio, growth = 1 + kSide * (ratio + inverse - 2);
+  const Vec zero(0.0);
+  StoppedLanes now;
+  Vec moment = zero;
+  const auto close = [&](int n) {
+    steps.stopped[n] = {xsimd::reduce_add(now.chance), xsimd::reduce_add(now.asset), 0};
+    moment = mul_add(steps.taped[n].slope, now.moment, moment);
+  };
+  long low = steps.low, high = steps.high;
+  for (int n = steps.count; n > 0; --n) {
+    const TapedStep& step = steps.taped[n];
+    for (long i = low; i < step.first; i += kLanes) {
+      const Vec chance = load(chances + i);
+      now.add(chance, chance * load(spots + i), lane_index() + static_cast<double>(i));
+      store(chances + i, zero);
+    }
+    StoppedLanes before;
+    const double *band_at = steps.bands + steps.taped[n - 1].bands_end, *const band_end = steps.bands + step.bands_end;
+    const auto next_band = [&] { return band_at < band_end ? static_cast<long>(*band_at) : step.high; };
+    Vec down = zero, stays = zero, up = zero;  // of the vector before, with what it has had from its own below
+    for (long i = step.first, banded = next_band(); i < step.high; i += kLanes) {
+      const Vec chance = load(chances + i);
+      Vec to_below = kSide * chance, to_here = (1 - 2 * kSide) * chance, to_outer = to_below;
+      if (i == banded) {
+        const Band band = Band::read(band_at);
+        band_at += Band::kSize;
+        banded = next_band();
+        to_below = band.below * chance, to_here = band.here * chance, to_outer = band.outer * chance;
+        const Vec carried = band.carry * chance, tilted = band.tilt * chance, spot = load(spots + i);
+        const Vec node = lane_index() + static_cast<double>(i);
+        now.add(chance + carried, (chance + carried + tilted) * spot, node);
+        const Vec lower = mul_add(kSide, carried, to_below) * inverse,
+                  upper = mul_add(kSide, carried, to_outer) * ratio;
+        const Vec middle = mul_add(growth, tilted, mul_add(1 - 2 * kSide, carried, to_here));
+        before.add(-(to_below + to_here + to_outer + carried), -(lower + middle + upper) * spot, node);
+        before.moment = mul_add(lower - upper, spot, before.moment);
+      }
+      store(chances + i - kLanes, stays + slid<1>(down, to_below));
+      stays = to_here + slid<kLanes - 1>(up, to_outer);
+      down = to_below;
+      up = to_outer;
+    }
+    store(chances + step.high - kLanes, stays + slid<1>(down, zero));
+    store(chances + step.high, slid<kLanes - 1>(up, zero));
+    low = step.first - kLanes;
+    high = step.high + kLanes;
+    close(n);
+    now = before;
+  }
+  close(0);
+  steps.stopped[0].moment = xsimd::reduce_add(moment);
+  steps.low = static_cast<int>(low);
+  steps.high = static_cast<int>(high);
+}
+
+// out[j] = the share of the chances at the nodes i of `from` that lattice_blur's weights take to j - i * stride.
+inline void retrace_blur(const Grid& from, const double* chances, double variance, int radius, int stride,
+                         const Grid& to, double* weights, double* out) {
+  const int reach = padded(radius + kMaxLanes);
+  Vec total(0.0);
+  for (int j = -reach; j < reach; j += kLanes) {
+    const Vec offset = lane_index() + j;
+    const Vec weight = where(xsimd::abs(offset) <= Vec(radius), decay(offset * offset * (-0.5 / variance)), 0.0);
+    store(weights + j, weight);
+    total += weight;
+  }
+  const Vec scale(1 / xsimd::reduce_add(total));
+  int first = from.low;
+  for (int j = to.low; j < to.high; j += kMaxLanes) {
+    while (first * stride < j - radius) ++first;
+    Vec sums[kMaxLanes / kLanes];
+    for (Vec& sum : sums) sum = Vec(0.0);
+    for (int i = first; i < from.high && i * stride < j + kMaxLanes + radius; ++i)
+      for (int k = 0; k < kMaxLanes / kLanes; ++k)
+        sums[k] = mul_add(chances[i], load(weights + j + k * kLanes - i * stride), sums[k]);
+    for (int k = 0; k < kMaxLanes / kLanes; ++k) store(out + j + k * kLanes, scale * sums[k]);
+  }
+}
+
+// Leaves the chances that are held, as `held` says if it is given, and adds them to `out` on the later grid. `values`
+// are those on the earlier one before any exercise, less `line` times E. Their slope is a difference of the eighth
+// order, which a kink does not disturb, since the chances are smooth around it.
+inline DropChances retrace_drop(const LatticeDrop& given, const double* values, double line, const double* held,
+                                const double* spots, const double* places, double* chances, double* rows, double* out) {
+  const LatticeDrop drop = given;
+  const int low = drop.earlier.low, high = drop.earlier.high;
+  StoppedLanes exercised;
+  Vec slope(0.0), earlier(0.0), later(0.0);
+  for (int i = low; i < high; i += kLanes) {
+    const Vec node = lane_index() + i, spot = load(spots + i), place = load(places + i);
+    Vec chance = load(chances + i);
+    if (held) {
+      const Vec all = chance;
+      store(chances + i, chance *= load(held + i));
+      exercised.add(all - chance, (all - chance) * spot, node);
+    }
+    const auto odd = [&](int k) { return load(values + i + k) - load(values + i - k); };
+    const Vec difference = mul_add(4.0 / 5, odd(1), -0.2 * odd(2)) + mul_add(4.0 / 105, odd(3), (-1.0 / 280) * odd(4));
+    const auto inside = (node >= Vec(low + kStencil / 2)) & (node < Vec(high - kStencil / 2));
+    const Vec moved = where(inside, chance * mul_add(difference, 1 / drop.earlier.spacing, line * spot), 0.0);
+    const Vec per_spot = moved / (drop.kept * spot);
+    slope += per_spot;
+    earlier = mul_add(moved, node, earlier);
+    later = mul_add(xsimd::fnma(per_spot, Vec(drop.cash), moved), place, later);
+
+    Interpolation interpolation(place);
+    for (Vec& weight : interpolation.weights) weight *= chance;
+    for (int j = 0; j < kStencil; j += kLanes) {
+      xsimd::transpose(interpolation.weights + j, interpolation.weights + j + kLanes);
+      for (int lane = 0; lane < kLanes; ++lane)
+        store(rows + (i - low + lane) * kStencil + j, interpolation.weights[j + lane]);
+    }
+  }
+  // Neighbours add to the same nodes, and would wait for each other's stores.
+  for (int start = 0; start < kStencil; ++start)
+    for (int k = start; k < high - low; k += kStencil) {
+      double* const to = out + static_cast<long>(std::floor(places[low + k])) - (kStencil / 2 - 1);
+      for (int j = 0; j < kStencil; j += kLanes) store(to + j, load(to + j) + load(rows + k * kStencil + j));
+    }
+  return {exercised.sum(), xsimd::reduce_add(slope), xsimd::reduce_add(earlier), xsimd::reduce_add(later)};
+}
+
+// The value was the payoff plus e^2 / (e + k), with k the carry and e the European time value without it. `shares` has
+// e / (e + k), or is null if nobody exercises.
+inline BlackChances retrace_black(const Grid& grid, const double* spots, Claim payoff, double strike, double variance,
+                                  const double* shares, const double* chances) {
+  const BlackPut put(payoff, strike, variance);
+  StoppedLanes before, forward, held, in_put;
+  Vec density(0.0);
+  for (int i = grid.low; i < grid.high; i += kLanes) {
+    const Vec node = lane_index() + i, spot = load(spots + i);
+    Vec chance = load(chances + i);
+    if (shares) {
+      const Vec share = load(shares + i), stopped = chance * xsimd::fnma(share, share, Vec(1.0));
+      const Vec carried = 2 * chance * share * (share - 1);
+      before.add(stopped, stopped * spot, node);
+      forward.add(carried, carried * spot, node);
+      chance *= share * (2 - share);
+    }
+    held.add(chance, chance * spot, node);
+    const BlackPut::Parts parts = put.at(place_of(grid, i), spot);
+    in_put.add(chance * parts.cash, -chance * parts.asset, node);
+    density = mul_add(chance, parts.density, density);
+  }
+  const Stopped sums = in_put.sum();
+  return {before.sum(), forward.sum(), held.sum(), sums.chance, sums.asset, sums.moment, xsimd::reduce_add(density)};
+}
+
+}  // namespace gitamer::detail::GITAMER_ISA

@@ -1,0 +1,36 @@
+// Arrays over a lattice's nodes.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <initializer_list>
+#include <utility>
+#include <vector>
+
+#include "simd/kernels.hpp"
+
+namespace gitamer::detail {
+
+class NodeArrays {
+ public:
+  // Points each array at its node 0, aligned for vectors, with `nodes` on either side.
+  void share_out(int nodes, std::initializer_list<double**> arrays) {
+    constexpr std::size_t kAlignment = kMaxLanes * sizeof(double);
+    const std::size_t each = 2 * nodes;
+    if (memory_.size() < arrays.size() * each + kMaxLanes) memory_.resize(arrays.size() * each + kMaxLanes);
+    double* next = memory_.data() + (-reinterpret_cast<std::uintptr_t>(memory_.data()) % kAlignment) / sizeof(double);
+    for (double** array : arrays) *array = std::exchange(next, next + each) + nodes;
+  }
+
+ private:
+  std::vector<double> memory_;
+};
+
+// Node i becomes node -1 - i, with a vector beyond each end.
+inline void mirror(Grid& grid, double* values, double* spots) {
+  const int reach = std::max(-grid.low, grid.high) + kMaxLanes;
+  for (double* array : {values, spots}) std::reverse(array - reach, array + reach);
+  grid.high = -std::exchange(grid.low, -grid.high);
+}
+
+}  // namespace gitamer::detail

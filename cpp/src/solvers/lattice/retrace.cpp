@@ -1,0 +1,246 @@
+#include "solvers/lattice/retrace.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace gitamer::detail {
+
+// A node's x is its number times the period's spacing, which goes as the root of the period's variance. So a path
+// that stops adds its payoff's part in E, times x, to the derivative in the log of the spacing.
+void Retrace::run(const Kernels& kernels, const Schedule& schedule, const Outline& outline, const Plan& plan,
+                  const Tape& tape, const Seeds& seeds) {
+  kernels_ = &kernels;
+  schedule_ = &schedule;
+  outline_ = &outline;
+  plan_ = &plan;
+  tape_ = &tape;
+  memory_.share_out(plan.nodes, {&chances_, &spare_, &spots_, &weights_});
+  flows_.clear();
+  cash_.clear();
+  carried_in_spacing_ = seeds.in_spacing;
+  carried_ = {};
+  grid_.low = -2 * kMaxLanes, grid_.high = 2 * kMaxLanes;
+  std::fill(chances_ + grid_.low, chances_ + grid_.high, 0.0);
+  for (int j = 0; j < seeds.count; ++j) chances_[seeds.outward * (seeds.first + j)] = seeds.weight[j];
+
+  auto leg = tape.legs.rbegin();
+  const int count = static_cast<int>(plan.parts.size());
+  for (int index = 0; index < count; ++index) {
+    enter(index);
+    const Tape::Opening& opening = tape.openings[count - 1 - index];
+    for (int level = 0; level <= (part_.idle ? 0 : part_.levels); ++level) {
+      if (level > 0) refine();
+      for (; leg != tape.legs.rend() && leg->period == index && leg->level == level; ++leg) take_leg(*leg);
+    }
+    if (index + 1 == count) {
+      reach_maturity(opening);
+    } else {
+      if (part_.idle) blur(opening.drop.earlier);
+      const std::size_t first = (&opening - 1)->edges_end;
+      cross_ex_date(opening, std::span(tape.edges).subspan(first, opening.edges_end - first));
+    }
+    leave();
+  }
+}
+
+void Retrace::enter(int index) {
+  period_ = &schedule_->periods[index];
+  part_ = plan_->parts[index];
+  tick_ = period_->first;
+  in_spacing_ = carried_in_spacing_;
+  in_start_ = in_end_ = 0;
+  first_flow_ = flows_.size();
+  grid_.origin = outline_->x;
+  grid_.spacing = part_.spacing;
+  stop_at_payoff(0, schedule_->start(*period_), part_.spacing, carried_);
+}
+
+void Retrace::leave() {
+  const double in_variance = in_spacing_ / (2 * schedule_->variance(*period_));
+  flows_[first_flow_].variance += in_start_ - in_variance;
+  flows_.back().variance += in_end_ + in_variance;
+}
+
+// At a share of the period's variance, paths are paid `asset`, which goes as exp(-Q - v / 2), and `cash`, as exp(-R).
+// More variance elsewhere in the period moves that moment along the curves.
+void Retrace::stop(double share, double chance, double asset, double cash) {
+  const Totals* ticks = schedule_->ticks.data();
+  const double variance = schedule_->start(*period_).variance + share * schedule_->variance(*period_);
+  while (tick_ + 1 < period_->last && ticks[tick_ + 1].variance < variance) ++tick_;
+  const Totals &from = ticks[tick_], stretch = ticks[tick_ + 1] - from;
+  const double inverse = 1 / stretch.variance, along = (variance - from.variance) * inverse;
+  const double local = (cash * stretch.rate + asset * stretch.yield) * inverse, moved = -asset / 2 - local;
+  in_start_ += (1 - share) * moved;
+  in_end_ += share * moved;
+  const double time = std::clamp(from.time + along * stretch.time, from.time, ticks[tick_ + 1].time);
+  flows_.push_back({time, from.widening + along * stretch.widening, -cash, -asset, local, chance, share < 0.5});
+}
+
+void Retrace::stop_at_payoff(double share, const Totals& at, double spacing, const Stopped& stopped) {
+  if (stopped.chance == 0 && stopped.asset == 0) return stop(share, 0, 0, 0);
+  const double slope = outline_->omega * std::exp(-at.yield - at.variance / 2);
+  in_spacing_ += slope * stopped.moment * spacing;
+  stop(share, stopped.chance, slope * stopped.asset, -outline_->omega * std::exp(-at.rate) * stopped.chance);
+}
+
+// Widens the window to take in the nodes [low, high), and finds its spots.
+void Retrace::use(int low, int high) {
+  if (low < grid_.low) std::fill(chances_ + low, chances_ + std::exchange(grid_.low, low), 0.0);
+  if (high > grid_.high) std::fill(chances_ + std::exchange(grid_.high, high), chances_ + high, 0.0);
+  kernels_->lattice_spots(grid_, spots_);
+}
+
+void Retrace::take_leg(const Tape::Leg& leg) {
+  const bool call = outline_->omega > 0;
+  const TapedStep* taped = tape_->steps.at(leg.steps);
+  const int low = taped->first - kMaxLanes, high = taped->high + kMaxLanes;
+  use(call ? -high : low, call ? -low : high);
+  if (call) mirror(grid_, chances_, spots_);
+  RetracedSteps steps{leg.count, taped, tape_->numbers.at(leg.bands), grid_.low, grid_.high, stopped_};
+  kernels_->retrace_steps(steps, spots_, chances_);
+  grid_.low = std::max(grid_.low, steps.low & -kMaxLanes);
+  grid_.high = std::min(grid_.high, padded(steps.high));
+  if (call) mirror(grid_, chances_, spots_);
+
+  const double share = 1.0 / (part_.steps << 2 * leg.level);
+  double all_assets = 0;
+  for (int n = leg.count; n >= 0; --n) {
+    const double chance = stopped_[n].chance, asset = taped[n].slope * stopped_[n].asset;
+    all_assets += asset;
+    stop(1 - (leg.taken + n) * share, chance, asset, taped[n].constant * chance);
+  }
+  in_spacing_ += grid_.spacing * (call ? -all_assets - stopped_[0].moment : stopped_[0].moment);
+}
+
+void Retrace::refine() {
+  for (int i = grid_.low; i < grid_.high; ++i) spare_[2 * i] = chances_[i], spare_[2 * i + 1] = 0;
+  std::swap(chances_, spare_);
+  grid_ = {grid_.origin, grid_.spacing / 2, 2 * grid_.low, 2 * grid_.high};
+}
+
+void Retrace::blur(const Grid& before) {
+  const int stride = 1 << part_.levels;
+  const double variance = part_.idle * stride * stride / 3.0;
+  // A dividend that takes the whole spot leaves a put's chances on the lowest node, where they must stay.
+  const int radius = outline_->radius(variance);
+  Grid wide = before;
+  if (outline_->omega < 0) wide.low = std::min(before.low, (grid_.low * stride - radius) & -kMaxLanes);
+  kernels_->retrace_blur(grid_, chances_, variance, radius, stride, wide, weights_, spare_);
+  std::swap(chances_, spare_);
+  chances_[before.low] += std::reduce(chances_ + wide.low, chances_ + before.low);
+  grid_ = before;
+}
+
+void Retrace::cross_ex_date(const Tape::Opening& opening, std::span<const LatticeEdge> edges) {
+  const LatticeDrop& drop = opening.drop;
+  const Grid& grid = drop.earlier;
+  const Totals& end = schedule_->end(*period_);
+  use(grid.low, grid.high);
+  const Grid later{drop.later.origin, drop.later.spacing, (drop.later.low - kStencil / 2) & -kMaxLanes,
+                   padded(drop.later.high + kStencil / 2)};
+  std::fill(spare_ + later.low, spare_ + later.high, 0.0);
+  const DropChances found = kernels_->retrace_drop(
+      drop, tape_->nodes(grid, opening.values), drop.lost, tape_->nodes(grid, opening.held), spots_,
+      tape_->nodes(grid, opening.places), chances_, rows_.room((grid.high - grid.low) * kStencil), spare_);
+  carried_ = {};
+  for (const LatticeEdge& edge : edges) mend(opening, edge);
+  std::swap(chances_, spare_);
+  grid_ = later;
+
+  stop_at_payoff(1, end, grid.spacing, found.exercised);
+  in_spacing_ += found.earlier * grid.spacing;
+  carried_in_spacing_ = -found.later * later.spacing;
+  const double in_drift = found.slope * drop.cash;
+  flows_.back().rate += in_drift;
+  flows_.back().yield -= in_drift;
+  in_end_ -= in_drift / 2;
+  if (drop.cash > 0) cash_.push_back({end.time, -in_drift / period_->drop.cash});
+}
+
+// The time value's derivative in a parameter is continued past the edge through three nodes. A wave's is zero on the
+// edge, and its first node may be too close to that.
+void Retrace::mend(const Tape::Opening& opening, const LatticeEdge& edge) {
+  const Grid &grid = opening.drop.earlier, &later = opening.drop.later;
+  const Landing landing{*kernels_, grid, tape_->nodes(grid, opening.places), weights_, outline_->omega < 0};
+  const double boundary = edge.pasting.boundary;
+  const bool wave = edge.pasting.is_wave;
+  const int first = wave, count = 3;
+  for (int own = first; own < first + count; ++own) {
+    const int node = edge.node + edge.outward * own;
+    const auto basis = [&](double place) {
+      double product = wave ? place - boundary : 1;
+      for (int other = first; other < first + count; ++other) product *= other == own ? 1 : place - other;
+      return product;
+    };
+    double chance = 0;
+    landing.mend(edge, basis, [&](std::ptrdiff_t at, double amount) { chance += chances_[at] * amount; });
+    chance /= basis(own);
+    spare_[node] += chance;
+    const double asset = chance * std::exp(later.origin + node * later.spacing);
+    carried_ = {carried_.chance - chance, carried_.asset - asset, carried_.moment - asset * node};
+  }
+}
+
+// The mean of the asset's part times x takes in the last step's own spread: a variance more, and the density.
+void Retrace::reach_maturity(const Tape::Opening& opening) {
+  const Grid& grid = opening.drop.earlier;
+  const Totals& end = schedule_->end(*period_);
+  const double omega = outline_->omega, share = std::max<double>(part_.idle, 1) / (part_.steps << 2 * part_.levels);
+  const double variance = share * schedule_->variance(*period_), discount = std::exp(-end.rate);
+  const Claim put{-std::exp(-end.yield - end.variance / 2), discount};
+  use(grid.low, grid.high);
+  const BlackChances found = kernels_->retrace_black(grid, spots_, put, -Schedule::drift(end), variance,
+                                                     tape_->nodes(grid, opening.held), chances_);
+  if (!part_.idle)
+    stop_at_payoff(1 - share, schedule_->at(*period_, end.variance - variance), grid.spacing, found.before);
+  // A call is the put and a forward.
+  const auto in_forward = [&](double Stopped::* sum) {
+    return omega * found.forward.*sum + (omega > 0) * found.held.*sum;
+  };
+  const double slope = -put.slope * std::exp(variance / 2);
+  const double asset = found.asset + slope * in_forward(&Stopped::asset);
+  const double cash = found.cash - discount * in_forward(&Stopped::chance);
+  in_spacing_ += (found.moment + slope * in_forward(&Stopped::moment)) * grid.spacing + asset * variance +
+                 found.density * std::sqrt(variance);
+  stop(1, -omega * cash / discount, asset, cash);
+  flows_.back().after_drop = true;
+}
+
+void Retrace::write_tangents(SpotValue& found) const {
+  double vega = 0, rho = 0, yield_rho = 0, cash_rho = 0;
+  for (const Flow& flow : flows_) {
+    vega += flow.variance * flow.widening;
+    rho += flow.rate * flow.time;
+    yield_rho += flow.yield * flow.time;
+  }
+  for (const Stopping::Cash& cash : cash_) cash_rho += cash.rho;
+  found.tangent[kVega] = vega;
+  found.tangent[kRho] = rho;
+  found.tangent[kYieldRho] = yield_rho;
+  found.tangent[kCashRho] = cash_rho;
+}
+
+// A change in a curve moves its integral at all later times.
+void Retrace::write_stopping(Stopping& stopping) const {
+  stopping = {.moments = {}, .payouts = {}, .cash = cash_, .early = 0};
+  Stopping::Moment later{0, 1, 0, 0, 0};
+  const auto pass = [&](const Flow& flow, double sign) {
+    later.rho += sign * flow.rate;
+    later.yield_rho += sign * flow.yield;
+    later.variance_sensitivity += sign * flow.variance;
+  };
+  for (const Flow& flow : flows_) pass(flow, 1);
+  for (const Flow& flow : flows_) {
+    stopping.moments.push_back(later);
+    later.time = std::max(later.time, flow.time);
+    stopping.moments.push_back(later);
+    pass(flow, -1);
+    stopping.payouts.push_back({later.time, flow.chance, flow.after_drop});
+    if (&flow != &flows_.back()) later.held -= flow.chance;
+  }
+  stopping.early = 1 - later.held;
+}
+
+}  // namespace gitamer::detail

@@ -1,0 +1,68 @@
+// The price's derivatives in every curve and dividend, by one pass forward over a taped run: its adjoint.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "solvers/lattice/nodes.hpp"
+#include "solvers/lattice/plan.hpp"
+#include "solvers/lattice/tape.hpp"
+#include "solvers/results.hpp"
+#include "solvers/stopping.hpp"
+
+namespace gitamer::detail {
+
+// Holds scratch memory.
+class Retrace {
+ public:
+  void run(const Kernels& kernels, const Schedule& schedule, const Outline& outline, const Plan& plan, const Tape& tape,
+           const Seeds& seeds);
+
+  void write_tangents(SpotValue& found) const;
+  void write_stopping(Stopping& stopping) const;
+
+ private:
+  // The price's derivatives in R, Q and the variance up to one time, and the chance of exercise then.
+  struct Flow {
+    double time, widening;
+    double rate, yield, variance, chance;
+    bool after_drop;
+  };
+
+  void enter(int index);
+  void use(int low, int high);
+  void take_leg(const Tape::Leg& leg);
+  void refine();
+  void blur(const Grid& before);
+  void cross_ex_date(const Tape::Opening& opening, std::span<const LatticeEdge> edges);
+  void mend(const Tape::Opening& opening, const LatticeEdge& edge);
+  void reach_maturity(const Tape::Opening& opening);
+  void stop(double share, double chance, double asset, double cash);
+  void stop_at_payoff(double share, const Totals& at, double spacing, const Stopped& stopped);
+  void leave();
+
+  const Kernels* kernels_;
+  const Schedule* schedule_;
+  const Outline* outline_;
+  const Plan* plan_;
+  const Tape* tape_;
+
+  const Schedule::Period* period_;
+  Plan::Part part_;
+  int tick_;                   // the start of the stretch in hand
+  double in_spacing_;          // the price's derivative in the log of the period's spacing,
+  double in_start_, in_end_;   // and in the variance at its ends
+  std::size_t first_flow_;     // the one at its start
+  double carried_in_spacing_;  // from the ex-date, for the next period
+  Stopped carried_;            // likewise, at its start
+
+  Grid grid_;  // the chances are zero outside its window
+  NodeArrays memory_;
+  double *chances_, *spare_, *spots_, *weights_;
+  Pile<double> rows_;
+  std::vector<Flow> flows_;
+  std::vector<Stopping::Cash> cash_;
+  Stopped stopped_[LatticeSteps::kRoom];
+};
+
+}  // namespace gitamer::detail

@@ -1,0 +1,79 @@
+// What a run of the lattice keeps, so that it can be retraced. Everything is in the order of the run.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "solvers/lattice/edge.hpp"
+
+namespace gitamer::detail {
+
+// A vector that keeps its memory, and does not fill what it adds.
+template <class Item>
+class Pile {
+ public:
+  void clear() { size_ = 0; }
+  std::size_t size() const { return size_; }
+  const Item* at(std::size_t index) const { return items_.data() + index; }
+  // Room beyond the end, until more is asked for.
+  Item* room(std::size_t count) {
+    if (items_.size() < size_ + count) items_.resize(std::max(size_ + count, 2 * items_.size()));
+    return items_.data() + size_;
+  }
+  void grow(std::size_t count) { size_ += count; }
+
+ private:
+  std::vector<Item> items_;
+  std::size_t size_ = 0;
+};
+
+struct Tape {
+  static constexpr std::size_t kNone = -1;
+
+  // One call for trinomial steps.
+  struct Leg {
+    int period, level, taken, count;
+    std::size_t steps, bands;
+  };
+  // The values at a period's end: from Black's formula, or from over its ex-date.
+  struct Opening {
+    LatticeDrop drop;            // at maturity, only its earlier grid
+    std::size_t places, values;  // among the numbers
+    std::size_t held;            // likewise: the share of each node's value that is not exercised; or kNone
+    std::size_t edges_end;
+  };
+
+  void clear() {
+    legs.clear();
+    openings.clear();
+    edges.clear();
+    steps.clear();
+    numbers.clear();
+    numbers.room(kMaxLanes);  // so that differences can read past the first array's end
+    numbers.grow(kMaxLanes);
+  }
+  std::size_t keep(const Grid& grid, const double* nodes) {
+    const int count = grid.high - grid.low;
+    std::copy_n(nodes + grid.low, count, numbers.room(count + kMaxLanes));
+    numbers.grow(count);
+    return numbers.size() - count;
+  }
+  const double* nodes(const Grid& grid, std::size_t kept) const {
+    return kept == kNone ? nullptr : numbers.at(kept) - grid.low;
+  }
+
+  std::vector<Leg> legs;
+  std::vector<Opening> openings;
+  std::vector<LatticeEdge> edges;
+  Pile<TapedStep> steps;
+  Pile<double> numbers;
+};
+
+// The price's derivatives in today's nodes.
+struct Seeds {
+  int first = 0, outward = 1, count = 1;  // the nodes are outward * (first + j)
+  double weight[PastingFit::kNodes] = {1};
+  double in_spacing = 0;  // and in the log of their spacing, at fixed values
+};
+
+}  // namespace gitamer::detail
