@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "batch/parallel.hpp"
 #include "batch/route.hpp"
 #include "solvers/deterministic/path.hpp"
+#include "solvers/lattice/lattice_pricer.hpp"
 #include "tuning/batch.hpp"
 #include "tuning/lattice.hpp"
 
@@ -31,7 +33,7 @@ Row reduce(Escrow& escrow, const Effort& effort) {
   return escrow.reduce(share * effort.tol, effort.tol >= tuning::lattice_range::kTightest);
 }
 
-bool Exposure::trace(const Row& row, const Effort& requested) {
+bool Exposure::trace(const Row& row, const Effort& requested, Sought sought) {
   Effort effort = requested;
   effort.tol = tuned::kTolerance;
   effort.greeks = true;
@@ -41,8 +43,12 @@ bool Exposure::trace(const Row& row, const Effort& requested) {
   if (row.escrowed()) escrow_.open(row);
   if (choose_route(row, effort) == Route::kPayoff) return true;
 
-  // A path that is known, or a spot that is far from the strike, is traced as one that nearly is.
   Row solved = row.escrowed() ? reduce(escrow_, effort) : row;
+  strike_ = solved.option.strike;
+  if (sought == Sought::kSensitivities && choose_route(solved, requested) == Route::kLattice &&
+      Scratch<LatticePricer>()->trace(solved, effort, stopping_, delta_))
+    return true;
+  // A path that is known, or a spot that is far from the strike, is traced as one that nearly is.
   solved.option.strike = strike_ = std::max(solved.option.strike, solved.spot / tuned::kFarthest);
   solved.spot = std::max(solved.spot, strike_ / tuned::kFarthest);
   if (PathSolver::takes(solved, effort)) solved.market.vol = {tuned::kLeastVol}, solved.market.clock.reset();

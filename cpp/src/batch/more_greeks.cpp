@@ -51,7 +51,8 @@ Row with_vol_shift(Row row, double by) {
 // A difference never crosses the exercise boundary, where these Greeks jump.
 void add_more_greeks(const Row& row, const Effort& requested, Pricer& pricer, Result& result) {
   const Scratch<Exposure> exposure;
-  if (!exposure->trace(row, requested)) return write_miss("the time of exercise could not be found", result);
+  if (!exposure->trace(row, requested, Exposure::Sought::kTimeOfExercise))
+    return write_miss("the time of exercise could not be found", result);
   result.exercise_probability = exposure->exercise_probability();
   result.fugit = exposure->fugit();
   result.vanna = result.volga = result.charm = 0;

@@ -20,7 +20,7 @@ void Retrace::run(const Kernels& kernels, const Schedule& schedule, const Outlin
   flows_.clear();
   cash_.clear();
   carried_in_spacing_ = seeds.in_spacing;
-  carried_ = {};
+  carried_ = {1 - std::reduce(seeds.weight, seeds.weight + seeds.count), 0, 0};  // a fit's weight on today's payoff
   grid_.low = -2 * kMaxLanes, grid_.high = 2 * kMaxLanes;
   std::fill(chances_ + grid_.low, chances_ + grid_.high, 0.0);
   for (int j = 0; j < seeds.count; ++j) chances_[seeds.outward * (seeds.first + j)] = seeds.weight[j];
@@ -205,6 +205,7 @@ void Retrace::reach_maturity(const Tape::Opening& opening) {
   in_spacing_ += (found.moment + slope * in_forward(&Stopped::moment)) * grid.spacing + asset * variance +
                  found.density * std::sqrt(variance);
   stop(1, -omega * cash / discount, asset, cash);
+  flows_.back().time = end.time;  // to the last bit, since an ex-date may fall there
   flows_.back().after_drop = true;
 }
 
