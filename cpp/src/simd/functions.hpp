@@ -43,6 +43,32 @@ GITAMER_INLINE Vec lane_index() {
 // True in the first `count` lanes.
 GITAMER_INLINE Vec::batch_bool_type first_lanes(int count) { return lane_index() < Vec(count); }
 
+// Of two vectors, the blocks of `Size` lanes at even or at odd places, in turn.
+template <int Size, int Odd>
+struct Blocks {
+  static constexpr std::uint64_t get(std::size_t lane, std::size_t) {
+    return (lane & ~Size) + Odd * Size + (lane & Size ? kLanes : 0);
+  }
+};
+
+// Of kLanes vectors. For eight lanes, xsimd's own moves one number at a time.
+template <int Size = kLanes / 2>
+GITAMER_INLINE void transpose(Vec* rows) {
+  if constexpr (kLanes < 8) {
+    xsimd::transpose(rows, rows + kLanes);
+  } else if constexpr (Size > 0) {
+#pragma GCC unroll 8
+    for (int row = 0; row < kLanes; ++row) {
+      if (row & Size) continue;
+      const Vec a = rows[row], b = rows[row + Size];
+      rows[row] = xsimd::shuffle(a, b, xsimd::make_batch_constant<std::uint64_t, Blocks<Size, 0>, Vec::arch_type>());
+      rows[row + Size] =
+          xsimd::shuffle(a, b, xsimd::make_batch_constant<std::uint64_t, Blocks<Size, 1>, Vec::arch_type>());
+    }
+    transpose<Size / 2>(rows);
+  }
+}
+
 template <int Size>
 GITAMER_INLINE Vec descending(const double (&coefficients)[Size], Vec x) {
   Vec sum(coefficients[0]);

@@ -38,6 +38,7 @@ const Kernels kKernels{
     .lattice_blur = lattice_blur,
     .lattice_sample = lattice_sample,
     .lattice_drop = lattice_drop,
+    .lattice_hold = lattice_hold,
     .lattice_steps = lattice_steps,
     .retrace_steps = retrace_steps,
     .retrace_blur = retrace_blur,

@@ -171,6 +171,7 @@ struct Kernels {
                        double* out);
   void (*lattice_sample)(const double* values, int count, const double* places, double* out);
   void (*lattice_drop)(const LatticeDrop&, const double* values, const double* spots, double* places, double* out);
+  int (*lattice_hold)(const Grid&, const double* gains, double* held, double* out, int* cells);
   void (*lattice_steps)(LatticeSteps&, const double* spots, double* values);
 
   // See lattice_retrace.hpp.

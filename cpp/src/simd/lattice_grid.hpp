@@ -110,7 +110,7 @@ struct Interpolation {
     Vec rows[kStencil];
     for (int j = 0; j < kStencil; j += kLanes) {
       for (int lane = 0; lane < kLanes; ++lane) rows[j + lane] = load(values + first[lane] + j);
-      xsimd::transpose(rows + j, rows + j + kLanes);
+      transpose(rows + j);
     }
     const auto two = [&](int j) { return mul_add(weights[j], rows[j], weights[j + 1] * rows[j + 1]); };
     return (two(0) + two(6)) + (two(2) + two(4));
@@ -146,6 +146,27 @@ inline void lattice_drop(const LatticeDrop& given, const double* values, const d
   }
   for (int i = drop.earlier.low; i < drop.earlier.high; i += kLanes)
     store(out + i, load(out + i) + Interpolation(load(places + i)).of(values));
+}
+
+// Takes the larger of each gain and nothing, and sets `held` to 1 or 0. Lists the nodes i for which the gain may have a
+// root between i - 1 and i, and returns their number.
+inline int lattice_hold(const Grid& grid, const double* gains, double* held, double* out, int* cells) {
+  int count = 0;
+  for (int i = grid.low; i < grid.high; i += kLanes) {
+    const Vec gain = load(gains + i), before = load(gains + i - 1), node = lane_index() + i;
+    store(held + i, step(gain, 1.0));
+    store(out + i, step(gain, gain));
+    // A parabola departs from its chord by an eighth of its second difference; this is twice that.
+    const Vec sag = 0.125 * (load(gains + i - 2) + load(gains + i + 1) - before - gain);
+    const Vec least = xsimd::min(before * gain, xsimd::min((before - sag) * gain, (gain - sag) * gain));
+    const auto inside = (node >= Vec(grid.low + kStencil / 2)) & (node <= Vec(grid.high - kStencil / 2));
+    int cell = i;
+    for (auto lanes = (inside & (least <= Vec(0.0))).mask(); lanes; lanes >>= 1, ++cell) {
+      cells[count] = cell;
+      count += lanes & 1;
+    }
+  }
+  return count;
 }
 
 }  // namespace gitamer::detail::GITAMER_ISA

@@ -131,7 +131,7 @@ inline DropChances retrace_drop(const LatticeDrop& given, const double* values, 
     Interpolation interpolation(place);
     for (Vec& weight : interpolation.weights) weight *= chance;
     for (int j = 0; j < kStencil; j += kLanes) {
-      xsimd::transpose(interpolation.weights + j, interpolation.weights + j + kLanes);
+      transpose(interpolation.weights + j);
       for (int lane = 0; lane < kLanes; ++lane)
         store(rows + (i - low + lane) * kStencil + j, interpolation.weights[j + lane]);
     }

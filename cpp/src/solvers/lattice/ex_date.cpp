@@ -52,22 +52,23 @@ void Lattice::cross_ex_date() {
 
 // Just before an ex-date a call's values are its gain from holding on, and it takes the larger of that and nothing.
 void Lattice::exercise_call() {
-  double *const gain = values_, *const held = spare_;
-  for (int i = grid_.low; i < grid_.high; ++i) held[i] = gain[i] > 0 ? 1 : 0;
-  for (int i = grid_.low + kHalf; i <= grid_.high - kHalf; ++i) {
-    // A parabola departs from its chord by an eighth of its second difference; this is twice that.
-    const double sag = (gain[i - 2] - gain[i - 1] - gain[i] + gain[i + 1]) / 8;
-    if (gain[i - 1] * gain[i] > 0 && (gain[i - 1] - sag) * gain[i] > 0 && (gain[i] - sag) * gain[i] > 0) continue;
+  double *const gain = values_, *const held = places_;
+  int* const cells = cells_.room(grid_.high - grid_.low);
+  for (const int i : std::span(cells, kernels_->lattice_hold(grid_, gain, held, spare_, cells))) {
     const Roots roots = middle_roots(gain + i - kHalf);
     double held_above = -std::copysign(1.0, gain[i - 1]);
     for (int k = 0; k < roots.count; ++k, held_above = -held_above) {
       double weights[kStencil];
       cutoff_weights(roots.fraction[k], weights);
       if (period_->first == 0 && std::isnan(first_kink_)) first_kink_ = (i - 1 + roots.fraction[k]) * grid_.spacing;
-      for (int j = 0; j < kStencil; ++j) held[i - kHalf + j] += held_above * (weights[j] - (j >= kHalf));
+      for (int j = 0; j < kStencil; ++j) {
+        const double more = held_above * (weights[j] - (j >= kHalf));
+        held[i - kHalf + j] += more;
+        spare_[i - kHalf + j] += more * gain[i - kHalf + j];
+      }
     }
   }
-  for (int i = grid_.low; i < grid_.high; ++i) gain[i] *= held[i];
+  std::swap(values_, spare_);
   if (tape_) tape_->openings.back().held = tape_->keep(grid_, held);
 }
 

@@ -96,6 +96,7 @@ class Lattice {
   Grid grid_;
   NodeArrays memory_;
   double *values_, *spare_, *spots_, *places_, *weights_;
+  Pile<int> cells_;
   std::vector<LatticeEdge> edges_;
   std::vector<Sighting> sightings_;
   double first_kink_;
