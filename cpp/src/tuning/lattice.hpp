@@ -22,7 +22,7 @@ inline constexpr int kRippled = 4;            // steps after a call's kink
 inline constexpr double kCoarsestCutoff = 4;
 }  // namespace lattice_steps
 
-// Steps and windows. solvers/lattice/plan.cpp
+// Steps and windows. solvers/lattice/plan.cpp and prospect.cpp
 namespace lattice_plan {
 // -- Larger is more accurate, and slower.
 inline constexpr double kTailSize = 0.015;  // times exp(-z^2 / 2): the error of a window z deviations wide

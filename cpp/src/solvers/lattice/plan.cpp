@@ -10,80 +10,6 @@ namespace {
 
 namespace tuned = tuning::lattice_plan;
 
-// What exercise can earn in a period, times the chance of getting there.
-struct Prospect {
-  double premium = 0;
-  double jumps = 0;         // likewise for the largest jump in the carry, which the smooth-pasting term does not follow
-  double tilt = 0;          // and for the carry's slope in ln S
-  double near = kInfinity;  // the least depth at which exercise can pay
-  double sure = kInfinity;  // and the least at which it can throughout
-  bool irregular = false;   // the region may have a far edge that matters, or its edge may leap
-};
-
-// `depth` is omega ln S on the middle path, at the period's start.
-Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, double omega, double depth) {
-  Range rates{kInfinity, -kInfinity}, yields = rates;
-  double jump = 0, rate_leap = 0, yield_leap = 0;
-  Totals before;
-  for (int k = period.first; k < period.last; ++k) {
-    const Totals stretch = schedule.ticks[k + 1] - schedule.ticks[k];
-    const Totals now{1, stretch.variance / stretch.time, stretch.rate / stretch.time, stretch.yield / stretch.time};
-    rates = {std::min(rates.low, now.rate), std::max(rates.high, now.rate)};
-    yields = {std::min(yields.low, now.yield), std::max(yields.high, now.yield)};
-    if (k > period.first) {
-      const double pace = 1 / now.variance, pace_before = 1 / before.variance;
-      jump = std::max(jump, std::abs(now.rate * pace - before.rate * pace_before) +
-                                std::abs(now.yield * pace - before.yield * pace_before));
-      rate_leap = std::max(rate_leap, std::abs(now.rate - before.rate));
-      yield_leap = std::max(yield_leap, std::abs(now.yield - before.yield));
-    }
-    before = now;
-  }
-  // Those that favour exercise the most.
-  const double rate = omega > 0 ? rates.low : rates.high, yield = omega > 0 ? yields.high : yields.low;
-  const Eligible eligible = Eligible::of(omega, rate, yield);
-  if (eligible.empty()) return {};
-
-  const Totals &start = schedule.start(period), &end = schedule.end(period);
-  const double deviation = std::sqrt(end.variance), years = end.time - start.time;
-  const double deepest = depth + std::max(omega * (Schedule::drift(end) - Schedule::drift(start)), 0.0);
-  // A call's premium is weighed by the spot, whose measure has a variance more drift.
-  const double distance = std::max(eligible.near - deepest - (omega > 0 ? end.variance : 0), 0.0) / deviation;
-  const double chance = std::exp(-square(distance) / 2);
-  // The carry is monotone in the depth, and is taken where the boundary is likely to be if it is largest there.
-  const double place = yield > 0 ? std::max(eligible.near, deepest) + tuned::kDeep * deviation / (1 + distance / 2) : 0;
-  const double spot = std::exp(omega * place), flow = yield * spot * years, premium = omega * (flow - rate * years);
-  const auto against = [](double size, double carry) {
-    return size > 0 ? size * std::min(size / std::abs(carry), 1.0) : 0;
-  };
-  const Eligible always =
-      omega > 0 ? Eligible::of(omega, rates.high, yields.low) : Eligible::of(omega, rates.low, yields.high);
-  const double sure = always.empty() ? kInfinity : always.near;
-  // Where exercise starts to pay beyond the strike, the boundary stays near that place, and has little carry.
-  const double leap = (rate_leap + yield_leap * spot) * years;
-  const double jumps = tuned::kJump * against(jump * schedule.variance(period), premium) +
-                       (sure > 0 ? tuned::kOnsetJump * against(leap, flow * deviation) : 0);
-  return {std::max(premium, 0.0) * chance,
-          jumps * chance,
-          std::abs(flow) * chance,
-          eligible.near,
-          sure,
-          rates.low < 0 || std::max(rate_leap, yield_leap) > tuned::kMostRateJump};
-}
-
-// Before a cash dividend a put's time value is at least that cash, until the carry has used it up.
-double idle_variance(const Schedule& schedule, const Schedule::Period& period) {
-  const double cash = period.drop.cash + period.released;
-  double left = std::min(cash * std::exp(schedule.start(period).rate - schedule.end(period).rate), cash), idle = 0;
-  for (int k = period.last; k > period.first && left > 0; --k) {
-    const Totals stretch = schedule.ticks[k] - schedule.ticks[k - 1];
-    const double carry = std::max(stretch.rate, 0.0) + std::max(-stretch.yield, 0.0);
-    idle += stretch.variance * (carry > left ? left / carry : 1);
-    left -= carry;
-  }
-  return idle;
-}
-
 // What the last period would earn around the strike, at the pace of its last stretch, as far as a step misses it.
 double carry_at_strike(const Schedule& schedule, double omega) {
   const Totals &end = schedule.ticks.back(), last = end - schedule.ticks[schedule.ticks.size() - 2];
@@ -117,7 +43,6 @@ int Outline::radius(double variance) const {
 bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
   constexpr double kWhole = 1 - 1e-9;  // a share that is 1 but for rounding
   const int count = static_cast<int>(schedule.periods.size());
-  const double total = schedule.ticks.back().variance, share = tol / std::sqrt(count);
   demands.resize(count);
   Range window = span, middle = span;
   for (int j = 0; j < count; ++j) {
@@ -144,36 +69,7 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
     demand.exercisable = omega > 0 ? Range{prospect.near - std::max(before, after), kInfinity}
                                    : Range{-kInfinity, -prospect.near - std::min(before, after)};
 
-    // The errors of sampling fall as steps^-4, of the stencil and a steady boundary as steps^-2, and the rest as
-    // steps^(-3/2).
-    const double seen = omega > 0 ? end.variance : total, part = variance / end.variance;
-    demand.steps = tuned::kStepsForSampling * std::sqrt(std::sqrt(deviation / share)) * part;
-    demand.kink_error = 0;
-    if (demand.idle_share < 1) {
-      const double unsteady =
-          j + 1 == count ? 0
-          : omega > 0    ? tuned::kAfterKink
-                         : tuned::kAfterExDate + tuned::kAfterIdle * demand.idle_share * std::sqrt(demand.idle_share);
-      const double jumps =
-          prospect.jumps *
-          (greeks ? 1 + tuned::kJumpForGreeks * square(std::min(prospect.jumps / prospect.premium, 1.0)) : 1);
-      const double rough = unsteady * prospect.premium + jumps + tuned::kTilt * prospect.tilt * std::sqrt(variance);
-      const double stencil = square(tuned::kStepsForStencil * variance / seen) * std::sqrt(seen) / tol *
-                             (1 + tuned::kStencilGrowth * seen);
-      const double steady = square(tuned::kStepsForPremium) * prospect.premium / share * std::sqrt(part);
-      const double rest = std::cbrt(square(rough / share) * part);
-      demand.steps =
-          std::max(demand.steps, std::sqrt(square(tuned::kMoreSteps * deviations) + stencil + steady + square(rest)));
-      if (greeks) demand.steps = std::max(demand.steps, tuned::kStepsForGamma * variance / seen);
-      if (j + 1 == count) {
-        const double strike = -after, onset = omega * prospect.sure - after;
-        corners = {std::min(strike, onset), std::max(strike, onset)};
-        const double distance = (strike - std::clamp(strike, middle.low, middle.high)) / deviation;
-        demand.kink_error = carry_at_strike(schedule, omega) * std::sqrt(part) * std::exp(-square(distance) / 2) / tol;
-      } else if (omega > 0) {
-        demand.kink_error = tuned::kCallKink * prospect.premium * std::sqrt(part) / share;
-      }
-    }
+    count_steps(schedule, j, prospect, tol);
     if (j + 1 == count) break;
 
     const auto dropped = [&](double place) {
@@ -183,12 +79,51 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
       const double clearance = (after + middle.low - std::log(2 * period.drop.before(0))) / deviation;
       if (!(clearance > tuned::kClearOfCash)) return false;
       const double chance = std::exp(-square(clearance) / 2) / deviation;
-      demand.steps = std::max(demand.steps, tuned::kStepsForCash * variance * period.drop.cash * chance / share);
+      demand.steps =
+          std::max(demand.steps, tuned::kStepsForCash * variance * period.drop.cash * chance * std::sqrt(count) / tol);
     }
     window = {dropped(window.low), dropped(window.high)};
     middle = {dropped(middle.low), dropped(middle.high)};
   }
   return true;
+}
+
+// The errors of sampling fall as steps^-4, of the stencil and a steady boundary as steps^-2, and the rest as
+// steps^(-3/2). The periods' errors have no common sign, so each has a share of the tolerance by the root of their
+// number.
+void Outline::count_steps(const Schedule& schedule, int index, const Prospect& prospect, double tol) {
+  const Schedule::Period& period = schedule.periods[index];
+  const Totals& end = schedule.end(period);
+  const bool last = &period == &schedule.periods.back();
+  const double share = tol / std::sqrt(schedule.periods.size()), deviation = std::sqrt(end.variance);
+  const double variance = schedule.variance(period), part = variance / end.variance;
+  Demand& demand = demands[index];
+  demand.steps = tuned::kStepsForSampling * std::sqrt(std::sqrt(deviation / share)) * part;
+  demand.kink_error = 0;
+  if (demand.idle_share == 1) return;
+
+  const double idle = demand.idle_share, seen = omega > 0 ? end.variance : schedule.ticks.back().variance;
+  const double unsteady = last        ? 0
+                          : omega > 0 ? tuned::kAfterKink
+                                      : tuned::kAfterExDate + tuned::kAfterIdle * idle * std::sqrt(idle);
+  const double large = greeks ? square(std::min(prospect.jumps / prospect.premium, 1.0)) : 0;
+  const double rough = unsteady * prospect.premium + (1 + tuned::kJumpForGreeks * large) * prospect.jumps +
+                       tuned::kTilt * prospect.tilt * std::sqrt(variance);
+  const double stencil =
+      square(tuned::kStepsForStencil * variance / seen) * std::sqrt(seen) / tol * (1 + tuned::kStencilGrowth * seen);
+  const double steady = square(tuned::kStepsForPremium) * prospect.premium / share * std::sqrt(part);
+  const double rest = std::cbrt(square(rough / share) * part);
+  demand.steps =
+      std::max({demand.steps, std::sqrt(square(tuned::kMoreSteps * deviations) + stencil + steady + square(rest)),
+                greeks ? tuned::kStepsForGamma * variance / seen : 0});
+  if (last) {
+    const double strike = -x - Schedule::drift(end), onset = strike + omega * prospect.sure;
+    corners = {std::min(strike, onset), std::max(strike, onset)};
+    const double distance = (strike - std::clamp(strike, demand.middle.low, demand.middle.high)) / deviation;
+    demand.kink_error = carry_at_strike(schedule, omega) * std::sqrt(part) * std::exp(-square(distance) / 2) / tol;
+  } else if (omega > 0) {
+    demand.kink_error = tuned::kCallKink * prospect.premium * std::sqrt(part) / share;
+  }
 }
 
 // Back from maturity: where the value is curved, and how smooth it is.

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "solvers/lattice/schedule.hpp"
+#include "solvers/lattice/prospect.hpp"
 #include "solvers/problem.hpp"
 
 namespace gitamer::detail {
@@ -46,6 +46,7 @@ struct Outline {
 
  private:
   bool follow_spot(const Schedule& schedule, Range span, double tol);
+  void count_steps(const Schedule& schedule, int index, const Prospect& prospect, double tol);
   void follow_strike(const Schedule& schedule);
 };
 

@@ -1,0 +1,78 @@
+#include "solvers/lattice/prospect.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "tuning/lattice.hpp"
+
+namespace gitamer::detail {
+namespace {
+
+namespace tuned = tuning::lattice_plan;
+
+}  // namespace
+
+Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, double omega, double depth) {
+  Range rates{kInfinity, -kInfinity}, yields = rates;
+  double jump = 0, rate_leap = 0, yield_leap = 0;
+  Totals before;
+  for (int k = period.first; k < period.last; ++k) {
+    const Totals stretch = schedule.ticks[k + 1] - schedule.ticks[k];
+    const Totals now{1, stretch.variance / stretch.time, stretch.rate / stretch.time, stretch.yield / stretch.time};
+    rates = {std::min(rates.low, now.rate), std::max(rates.high, now.rate)};
+    yields = {std::min(yields.low, now.yield), std::max(yields.high, now.yield)};
+    if (k > period.first) {
+      const double pace = 1 / now.variance, pace_before = 1 / before.variance;
+      jump = std::max(jump, std::abs(now.rate * pace - before.rate * pace_before) +
+                                std::abs(now.yield * pace - before.yield * pace_before));
+      rate_leap = std::max(rate_leap, std::abs(now.rate - before.rate));
+      yield_leap = std::max(yield_leap, std::abs(now.yield - before.yield));
+    }
+    before = now;
+  }
+  // Those that favour exercise the most.
+  const double rate = omega > 0 ? rates.low : rates.high, yield = omega > 0 ? yields.high : yields.low;
+  const Eligible eligible = Eligible::of(omega, rate, yield);
+  if (eligible.empty()) return {};
+
+  const Totals &start = schedule.start(period), &end = schedule.end(period);
+  const double deviation = std::sqrt(end.variance), years = end.time - start.time;
+  const double deepest = depth + std::max(omega * (Schedule::drift(end) - Schedule::drift(start)), 0.0);
+  // A call's premium is weighed by the spot, whose measure has a variance more drift.
+  const double distance = std::max(eligible.near - deepest - (omega > 0 ? end.variance : 0), 0.0) / deviation;
+  const double chance = std::exp(-square(distance) / 2);
+  // The carry is monotone in the depth, and is taken where the boundary is likely to be if it is largest there.
+  const double place = yield > 0 ? std::max(eligible.near, deepest) + tuned::kDeep * deviation / (1 + distance / 2) : 0;
+  const double spot = std::exp(omega * place), flow = yield * spot * years, premium = omega * (flow - rate * years);
+  const auto against = [](double size, double carry) {
+    return size > 0 ? size * std::min(size / std::abs(carry), 1.0) : 0;
+  };
+  const Eligible always =
+      omega > 0 ? Eligible::of(omega, rates.high, yields.low) : Eligible::of(omega, rates.low, yields.high);
+  const double sure = always.empty() ? kInfinity : always.near;
+  // Where exercise starts to pay beyond the strike, the boundary stays near that place, and has little carry.
+  const double leap = (rate_leap + yield_leap * spot) * years;
+  const double jumps = tuned::kJump * against(jump * schedule.variance(period), premium) +
+                       (sure > 0 ? tuned::kOnsetJump * against(leap, flow * deviation) : 0);
+  return {std::max(premium, 0.0) * chance,
+          jumps * chance,
+          std::abs(flow) * chance,
+          eligible.near,
+          sure,
+          rates.low < 0 || std::max(rate_leap, yield_leap) > tuned::kMostRateJump};
+}
+
+// Before a cash dividend a put's time value is at least that cash, until the carry has used it up.
+double idle_variance(const Schedule& schedule, const Schedule::Period& period) {
+  const double cash = period.drop.cash + period.released;
+  double left = std::min(cash * std::exp(schedule.start(period).rate - schedule.end(period).rate), cash), idle = 0;
+  for (int k = period.last; k > period.first && left > 0; --k) {
+    const Totals stretch = schedule.ticks[k] - schedule.ticks[k - 1];
+    const double carry = std::max(stretch.rate, 0.0) + std::max(-stretch.yield, 0.0);
+    idle += stretch.variance * (carry > left ? left / carry : 1);
+    left -= carry;
+  }
+  return idle;
+}
+
+}  // namespace gitamer::detail

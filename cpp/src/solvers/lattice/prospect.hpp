@@ -1,0 +1,24 @@
+// What early exercise may come to in a period, as far as can be told before the lattice runs.
+#pragma once
+
+#include "solvers/lattice/schedule.hpp"
+
+namespace gitamer::detail {
+
+// What exercise can earn in a period, times the chance of getting there.
+struct Prospect {
+  double premium = 0;
+  double jumps = 0;         // likewise for the largest jump in the carry, which the smooth-pasting term does not follow
+  double tilt = 0;          // and for the carry's slope in ln S
+  double near = kInfinity;  // the least depth at which exercise can pay
+  double sure = kInfinity;  // and the least at which it can throughout
+  bool irregular = false;   // the region may have a far edge that matters, or its edge may leap
+};
+
+// `depth` is omega ln S on the middle path, at the period's start.
+Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, double omega, double depth);
+
+// Back from the period's end, in which a put is not exercised.
+double idle_variance(const Schedule& schedule, const Schedule::Period& period);
+
+}  // namespace gitamer::detail
