@@ -140,7 +140,8 @@ void take_steps(const LatticeSteps& steps, const double* spots, double* values) 
 // Takes the payoff at step n from the values, and puts it back.
 inline void add_payoff(const LatticeSteps& steps, int n, double sign, const double* spots, double* values) {
   constexpr double kRounding = 1e-14;  // the square root of a time value would magnify it
-  const Vec slope(sign * (steps.slope[n] - steps.forward.slope * std::exp(-steps.variance[n] / 2)));
+  const Vec slope(sign *
+                  (steps.slope[n] - (steps.omega > 0 ? steps.forward.slope * std::exp(-steps.variance[n] / 2) : 0)));
   const Vec constant(sign * (steps.constant[n] - steps.forward.constant));
   for (int i = (static_cast<int>(steps.lows[n]) & -kLanes) - kLanes; i < steps.highs[n] + kLanes; i += kLanes) {
     const Vec value = load(values + i) + mul_add(slope, load(spots + i), constant);

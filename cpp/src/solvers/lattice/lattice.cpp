@@ -101,8 +101,9 @@ void Lattice::extend(int low, int high) {
 
 Claim Lattice::payoff(const Totals& at) const {
   const double omega = outline_->omega;
-  return {(omega * std::exp(-at.yield) - forward_.slope) * std::exp(-at.variance / 2),
-          -omega * std::exp(-at.rate) - forward_.constant};
+  const double slope = omega > 0 ? (std::exp(-at.yield) - forward_.slope) * std::exp(-at.variance / 2)
+                                 : -std::exp(-at.yield - at.variance / 2);
+  return {slope, -omega * std::exp(-at.rate) - forward_.constant};
 }
 
 void Lattice::start_from_black() {
@@ -216,7 +217,9 @@ void Lattice::blur() {
 void Lattice::find_edges() {
   edges_.clear();
   if (part_.idle == part_.steps) return;
-  const Claim claim = payoff(schedule_->start(*period_));
+  const int n = steps_.count;
+  const double forward_slope = outline_->omega > 0 ? forward_.slope * std::exp(-steps_.variance[n] / 2) : 0;
+  const Claim claim{steps_.slope[n] - forward_slope, steps_.constant[n] - forward_.constant};
   const auto excess = [&](int i) { return values_[i] - (claim.slope * spots_[i] + claim.constant); };
   const auto node_at = [&](double x) {
     return static_cast<int>(std::clamp<double>(x / part_.spacing, grid_.low, grid_.high));
@@ -231,7 +234,6 @@ void Lattice::find_edges() {
     if (const int farthest = node + 3 * outward; farthest < grid_.low || farthest >= grid_.high) continue;
     const double beside[] = {excess(node), excess(node + outward), excess(node + 2 * outward),
                              excess(node + 3 * outward)};
-    const int n = steps_.count;
     const double growth = std::exp(step_variance_ / 2);
     const double carry =
         (steps_.slope[n] - growth * steps_.slope[n - 1]) * (spots_[node] + spots_[node - outward]) / 2 +

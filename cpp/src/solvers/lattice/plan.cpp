@@ -59,7 +59,9 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
     const double before = x + Schedule::drift(start), after = x + Schedule::drift(end);
     const double deepest = omega * (before + (omega > 0 ? middle.high : middle.low));
     const Prospect prospect = american ? prospect_of(schedule, period, omega, deepest) : Prospect{};
-    const bool solvent = std::exp(after + window.low) * (1 - period.drop.proportion) > period.drop.cash;
+    const auto left_at = [&](double place) { return period.drop.after(std::exp(after + place)); };
+    const double least_left = j + 1 < count ? left_at(window.low) : 1;
+    const bool solvent = least_left > 0;
     demand.idle_share = prospect.premium < tuned::kNegligible * tol / count ? 1
                         : omega < 0 && solvent ? std::min(idle_variance(schedule, period) / variance, 1.0)
                                                : 0;
@@ -72,9 +74,7 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
     count_steps(schedule, j, prospect, tol);
     if (j + 1 == count) break;
 
-    const auto dropped = [&](double place) {
-      return std::log(std::max(period.drop.after(std::exp(after + place)), tol)) - after;
-    };
+    const auto dropped = [&](double left) { return std::log(std::max(left, tol)) - after; };
     if (!solvent && period.drop.cash > 0) {  // the value has a kink where the dividend takes the whole spot
       const double clearance = (after + middle.low - std::log(2 * period.drop.before(0))) / deviation;
       if (!(clearance > tuned::kClearOfCash)) return false;
@@ -82,8 +82,10 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
       demand.steps =
           std::max(demand.steps, tuned::kStepsForCash * variance * period.drop.cash * chance * std::sqrt(count) / tol);
     }
-    window = {dropped(window.low), dropped(window.high)};
-    middle = {dropped(middle.low), dropped(middle.high)};
+    if (!period.drop.any()) continue;
+    window = {dropped(least_left), dropped(left_at(window.high))};
+    const double lowest = dropped(left_at(middle.low));
+    middle = {lowest, middle.high > middle.low ? dropped(left_at(middle.high)) : lowest};
   }
   return true;
 }
@@ -138,12 +140,11 @@ void Outline::follow_strike(const Schedule& schedule) {
     demands[j].smoothness = smoothed / variance;
     // The strike's kink has spread this far, and moved by the dividends.
     const double age = total - schedule.start(period).variance, spread = deviations * std::sqrt(age) + age / 2;
-    if (period.drop.any()) {
+    if (j > 0 && (omega < 0 || !(american || greeks))) {
       const double drift = Schedule::drift(schedule.end(period));
-      strike = std::log(period.drop.before(std::exp(strike + drift))) - drift;
-    }
-    if (j > 0 && (omega < 0 || !(american || greeks)))
+      if (period.drop.any()) strike = std::log(period.drop.before(std::exp(strike + drift))) - drift;
       demands[j].curved.high = std::max(strike + spread - x, demands[j].middle.low);
+    }
     none_exercise &= demands[j].idle_share == 1;
     if (j > 0 && none_exercise && omega > 0)
       demands[j].curved.low = std::min(first_strike - spread - x, demands[j].middle.high);

@@ -40,10 +40,11 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
   const double deepest = depth + std::max(omega * (Schedule::drift(end) - Schedule::drift(start)), 0.0);
   // A call's premium is weighed by the spot, whose measure has a variance more drift.
   const double distance = std::max(eligible.near - deepest - (omega > 0 ? end.variance : 0), 0.0) / deviation;
-  const double chance = std::exp(-square(distance) / 2);
+  const double chance = distance > 0 ? std::exp(-square(distance) / 2) : 1;
   // The carry is monotone in the depth, and is taken where the boundary is likely to be if it is largest there.
   const double place = yield > 0 ? std::max(eligible.near, deepest) + tuned::kDeep * deviation / (1 + distance / 2) : 0;
-  const double spot = std::exp(omega * place), flow = yield * spot * years, premium = omega * (flow - rate * years);
+  const double spot = yield > 0 ? std::exp(omega * place) : 1, flow = yield * spot * years,
+               premium = omega * (flow - rate * years);
   const auto against = [](double size, double carry) {
     return size > 0 ? size * std::min(size / std::abs(carry), 1.0) : 0;
   };
