@@ -125,6 +125,20 @@ def beside(rng: random.Random) -> Case:
     return case | {"kind": "put", "strike": strike, "cash": [[time, size / 2] for time, size in case["cash"]]}
 
 
+def sweeping(rng: random.Random) -> Case:
+    """A put beside a boundary that sweeps in before small or proportional dividends, the first perhaps at hand."""
+    maturity, vol, first = rng.uniform(0.1, 1.3), log_uniform(rng, 0.08, 0.4), log_uniform(rng, 0.002, 0.25)
+    days = [first + quarter / 4 for quarter in range(math.ceil(4 * (maturity - first)))]
+    return curves(rng) | {
+        "kind": "put",
+        "strike": 100 * math.exp(rng.uniform(0.7, 2.6) * vol * math.sqrt(maturity)),
+        "maturity": maturity,
+        "vol": vol,
+        "cash": [[time, log_uniform(rng, 0.05, 1.5)] for time in days if rng.random() < 0.5],
+        "proportional": [[time, log_uniform(rng, 0.0005, 0.02)] for time in days if rng.random() < 0.6],
+    }
+
+
 def negative(rng: random.Random) -> Case:
     maturity = log_uniform(rng, 0.15, 5)
     case = contract(rng, maturity, log_uniform(rng, 0.06, 0.4), rng.uniform(-0.05, 0.03), rng.uniform(-0.05, 0.01))
@@ -263,6 +277,7 @@ FAMILIES: dict[str, Callable[[random.Random], Case]] = {
         clock,
         hybrid,
         beside,
+        sweeping,
         negative,
         stress,
         european,

@@ -96,10 +96,10 @@ namespace lattice_check {
 inline constexpr double kEdgeError = 0.005;
 inline constexpr double kGammaEdgeError = 0.3;
 inline constexpr double kEdgeWidth = 0.5;
-inline constexpr double kStillEdge = 0.1;  // the second is times this plus the edge's haste, which holds the rhos too
-// The first again, times the edge's haste: at an ex-date, and today.
-inline constexpr double kHastyEdgeError = 0.04;
-inline constexpr double kHastyTodayError = 0.005;
+inline constexpr double kStillEdge = 0.2;  // the second is times this plus the edge's haste, which holds the rhos too
+// The first again, times the edge's haste and times its square: at an ex-date, and today.
+inline constexpr double kHastyEdgeError = 0.04, kSweepingEdgeError = 0.4;
+inline constexpr double kHastyTodayError = 0.005, kSweepingTodayError = 0.05;
 inline constexpr double kFitWithin = 3.5;  // nodes from the spot to an edge, within which differences straddle it
 // -- Larger is faster, and less accurate.
 // Shares of the error allowed, by which two fits may differ, and a fit and the coarser lattice's.

@@ -63,7 +63,7 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
     const double least_left = j + 1 < count ? left_at(window.low) : 1;
     const bool solvent = least_left > 0;
     demand.idle_share = prospect.premium < tuned::kNegligible * tol / count ? 1
-                        : omega < 0 && solvent ? std::min(idle_variance(schedule, period) / variance, 1.0)
+                        : omega < 0 && solvent ? std::min(idle_variance(schedule, period, 0) / variance, 1.0)
                                                : 0;
     if (demand.idle_share > kWhole) demand.idle_share = 1;
     if (demand.idle_share < 1 && prospect.irregular) return false;
@@ -104,7 +104,11 @@ void Outline::count_steps(const Schedule& schedule, int index, const Prospect& p
   demand.kink_error = 0;
   if (demand.idle_share == 1) return;
 
-  const double idle = demand.idle_share, seen = omega > 0 ? end.variance : schedule.ticks.back().variance;
+  // Before a proportional dividend a put's boundary sweeps in from a spot of zero, as it does after idle steps.
+  const double idle = omega < 0 && period.drop.proportion > 0
+                          ? std::min(idle_variance(schedule, period, 1) / variance, 1.0)
+                          : demand.idle_share;
+  const double seen = omega > 0 ? end.variance : schedule.ticks.back().variance;
   const double unsteady = last        ? 0
                           : omega > 0 ? tuned::kAfterKink
                                       : tuned::kAfterExDate + tuned::kAfterIdle * idle * std::sqrt(idle);

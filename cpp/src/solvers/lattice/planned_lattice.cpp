@@ -62,8 +62,11 @@ bool PlannedLattice::refine_for_edges(const Effort& effort, double gamma_error) 
     const double sharpness = 1 / (1 + blur);
     const double chance = std::exp(-square(distance) / (2 * (blur + tuned::kEdgeWidth)));
     const double at_stake = edge.carry * chance / effort.tol;
-    const double hasty = at_stake * edge.haste *
-                         (edge.period > 0 ? tuned::kHastyEdgeError * std::sqrt(sharpness) : tuned::kHastyTodayError);
+    const double sweep = edge.haste * square(sharpness);  // a fast edge's profile is narrower than a node
+    const double hasty =
+        at_stake * edge.haste *
+        (edge.period > 0 ? tuned::kHastyEdgeError * std::sqrt(sharpness) + tuned::kSweepingEdgeError * sweep
+                         : tuned::kHastyTodayError + tuned::kSweepingTodayError * sweep);
     double sharp_error = hasty;  // it falls as steps^(-3/2)
     if (effort.greeks && edge.period > 0) {
       const double jump = 6 * edge.carry / square(part.spacing * std::exp(outline.x));  // in gamma

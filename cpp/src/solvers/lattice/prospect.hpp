@@ -18,7 +18,7 @@ struct Prospect {
 // `depth` is omega ln S on the middle path, at the period's start.
 Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, double omega, double depth);
 
-// Back from the period's end, in which a put is not exercised.
-double idle_variance(const Schedule& schedule, const Schedule::Period& period);
+// Back from the period's end, in which a put is not exercised at this spot or above.
+double idle_variance(const Schedule& schedule, const Schedule::Period& period, double spot);
 
 }  // namespace gitamer::detail
