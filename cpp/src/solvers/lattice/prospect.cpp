@@ -10,6 +10,17 @@ namespace {
 
 namespace tuned = tuning::lattice_plan;
 
+// Exercise must also beat waiting for the period's end: S (1 - e^-Q) > 1 - e^-R, with Q and R > 0 from then on. So
+// ln S > ln(R / Q) - R / 2, which is least at a tick.
+double least_depth_of_call(const Schedule& schedule, const Schedule::Period& period) {
+  double most = 0;
+  for (int k = period.first; k < period.last; ++k) {
+    const Totals left = schedule.end(period) - schedule.ticks[k];
+    most = std::max(most, left.yield / left.rate);
+  }
+  return -std::log(most) - (schedule.end(period).rate - schedule.start(period).rate) / 2;
+}
+
 }  // namespace
 
 Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, double omega, double depth) {
@@ -32,7 +43,9 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
   }
   // Those that favour exercise the most.
   const double rate = omega > 0 ? rates.low : rates.high, yield = omega > 0 ? yields.high : yields.low;
-  const Eligible eligible = Eligible::of(omega, rate, yield);
+  Eligible eligible = Eligible::of(omega, rate, yield);
+  if (omega > 0 && yield > 0 && yield_leap > 0 && rates.low > 0)
+    eligible.near = std::max(eligible.near, least_depth_of_call(schedule, period));
   if (eligible.empty()) return {};
 
   const Totals &start = schedule.start(period), &end = schedule.end(period);
