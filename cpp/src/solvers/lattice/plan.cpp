@@ -135,23 +135,25 @@ void Outline::count_steps(const Schedule& schedule, int index, const Prospect& p
 // Back from maturity: where the value is curved, and how smooth it is.
 void Outline::follow_strike(const Schedule& schedule) {
   const int count = static_cast<int>(schedule.periods.size());
-  const double total = schedule.ticks.back().variance, first_strike = -Schedule::drift(schedule.ticks.back());
-  double smoothed = 0, strike = first_strike;
+  const double total = schedule.ticks.back().variance, at_maturity = -Schedule::drift(schedule.ticks.back());
+  double smoothed = 0;
+  Range strikes{at_maturity, at_maturity};  // where the payoff has its kink, from this period on
   bool none_exercise = true;
   for (int j = count - 1; j >= 0; --j) {
     const Schedule::Period& period = schedule.periods[j];
-    const double variance = schedule.variance(period);
+    const double variance = schedule.variance(period), drift = Schedule::drift(schedule.end(period));
     demands[j].smoothness = smoothed / variance;
-    // The strike's kink has spread this far, and moved by the dividends.
+    // Those kinks have spread this far, and moved up by the dividends.
     const double age = total - schedule.start(period).variance, spread = deviations * std::sqrt(age) + age / 2;
     if (j > 0 && (omega < 0 || !(american || greeks))) {
-      const double drift = Schedule::drift(schedule.end(period));
-      if (period.drop.any()) strike = std::log(period.drop.before(std::exp(strike + drift))) - drift;
-      demands[j].curved.high = std::max(strike + spread - x, demands[j].middle.low);
+      if (period.drop.any()) strikes.high = std::log(period.drop.before(std::exp(strikes.high + drift))) - drift;
+      if (american) strikes.high = std::max({strikes.high, -drift, -Schedule::drift(schedule.start(period))});
+      demands[j].curved.high = std::max(strikes.high + spread - x, demands[j].middle.low);
     }
+    if (american) strikes.low = std::min(strikes.low, -drift);
     none_exercise &= demands[j].idle_share == 1;
     if (j > 0 && none_exercise && omega > 0)
-      demands[j].curved.low = std::min(first_strike - spread - x, demands[j].middle.high);
+      demands[j].curved.low = std::min(strikes.low - spread - x, demands[j].middle.high);
     smoothed = variance + (omega > 0 && american ? 0 : smoothed);
   }
 }
