@@ -139,6 +139,32 @@ def sweeping(rng: random.Random) -> Case:
     }
 
 
+def knotted(rng: random.Random) -> Case:
+    """In the money, with knots and ex-dates anywhere: within hours of today, of maturity and of each other too."""
+    maturity, vol, rate = log_uniform(rng, 0.02, 3), log_uniform(rng, 0.07, 0.7), log_uniform(rng, 0.003, 0.15)
+    paid = rng.choice([0, rng.uniform(-0.03, 0.03), log_uniform(rng, 0.005, 0.18), rate * rng.uniform(0.7, 1.3)])
+    rate_noise, vol_noise = rng.choice([0.0005, 0.003, 0.006]), rng.choice([0, 0.1, 0.4])
+
+    def stepped(value: Callable[[], float]) -> Case:
+        knots = sorted(maturity * rng.random() ** rng.choice([1, 3]) for _ in range(rng.choice([0, 0, 1, 2, 5])))
+        return {"times": [*knots, maturity], "values": [value() for _ in range(len(knots) + 1)]}
+
+    def share() -> float:
+        return rng.choice([rng.random(), log_uniform(rng, 0.001, 0.1), 1 - log_uniform(rng, 0.001, 0.1)])
+
+    case, days = contract(rng, maturity, vol, rate, paid), sorted(maturity * share() for _ in range(rng.randint(0, 4)))
+    depth = rng.uniform(0, 2.8) * vol * math.sqrt(maturity)
+    return case | {
+        "strike": 100 * math.exp(depth if case["kind"] == "put" else -depth),
+        "rate": stepped(lambda: max(rate + rng.gauss(0, rate_noise), 0)),
+        "dividend_yield": stepped(lambda: paid and paid + rng.gauss(0, rate_noise)),
+        "vol": stepped(lambda: vol * math.exp(rng.gauss(0, vol_noise))),
+        "cash": [[time, log_uniform(rng, 0.01, 4)] for time in days if rng.random() < 0.7],
+        "proportional": [[time, log_uniform(rng, 0.0002, 0.04)] for time in days if rng.random() < 0.3],
+        "dividend_model": rng.choice(["spot", "spot", "escrowed", "buehler"]),
+    }
+
+
 def negative(rng: random.Random) -> Case:
     maturity = log_uniform(rng, 0.15, 5)
     case = contract(rng, maturity, log_uniform(rng, 0.06, 0.4), rng.uniform(-0.05, 0.03), rng.uniform(-0.05, 0.01))
@@ -278,6 +304,7 @@ FAMILIES: dict[str, Callable[[random.Random], Case]] = {
         hybrid,
         beside,
         sweeping,
+        knotted,
         negative,
         stress,
         european,

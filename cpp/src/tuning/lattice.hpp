@@ -18,6 +18,8 @@ inline constexpr double kFastestSweep = 0.42;  // nodes a step, beyond which a c
 inline constexpr double kWidestPasting = 12;  // carries of time value, beyond which a node is clear of the boundary
 inline constexpr double kNarrow = 1.5;        // nodes in the spot's deviation, below which a window gets a wider margin
 inline constexpr int kRippled = 4;            // steps after a call's kink
+// Steps after a jump in the carry, in which its error falls to a quarter, and after which it is left out.
+inline constexpr double kSettling = 2, kSettled = 30;
 // Later nodes to an earlier one, beyond which an edge is too sharp for cutoff weights.
 inline constexpr double kCoarsestCutoff = 4;
 }  // namespace lattice_steps
@@ -34,6 +36,7 @@ inline constexpr double kStepsForStencil = 0.23;
 inline constexpr double kStencilGrowth = 0.5;  // of that error, for each unit of variance
 inline constexpr double kStepsForSampling = 2.5;
 inline constexpr double kStepsForCash = 0.2;
+inline constexpr double kStepsForOnset = 0.3;
 inline constexpr double kStepsForGamma = 50;  // three deviations from the strike, it errs by 1 / steps^2 of itself
 // These two are for each deviation of the window.
 inline constexpr double kMoreSteps = 1.5;  // where anybody exercises: the error's law needs some to set in
@@ -100,11 +103,15 @@ inline constexpr double kStillEdge = 0.2;  // the second is times this plus the 
 // The first again, times the edge's haste and times its square: at an ex-date, and today.
 inline constexpr double kHastyEdgeError = 0.04, kSweepingEdgeError = 0.4;
 inline constexpr double kHastyTodayError = 0.005, kSweepingTodayError = 0.05;
-inline constexpr double kFitWithin = 3.5;  // nodes from the spot to an edge, within which differences straddle it
+// Likewise in shares of a jolt, which has moved the edge and so reaches further.
+inline constexpr double kJoltError = 0.2, kJoltWidth = 1.7;
+inline constexpr double kClearOfJolt = 500;  // jolts of time value, below which differences are in doubt
+inline constexpr double kFitWithin = 3.5;    // nodes from the spot to an edge, within which differences straddle it
 // -- Larger is faster, and less accurate.
 // Shares of the error allowed, by which two fits may differ, and a fit and the coarser lattice's.
 inline constexpr double kFitAgreement = 0.5;
 inline constexpr double kLatticeAgreement = 1.5;
+inline constexpr double kMostJolt = 0.002;  // share of the carry: a fit's gamma is off by about half of it
 // -- Fitted; either way is less accurate.
 inline constexpr double kFitFrom = 2;    // nodes from the edge
 inline constexpr double kOnEdge = 2e-3;  // nodes, within which a fit cannot tell the spot's side

@@ -213,6 +213,25 @@ void Lattice::blur() {
   grid_ = grid;
 }
 
+// The ghost node follows a boundary that has had some steps to settle since the carry last jumped.
+double Lattice::jolt(double spot) const {
+  const Totals* ticks = schedule_->ticks.data();
+  const Totals& start = ticks[period_->first];
+  if (period_->first + 1 == period_->last) return 0;
+  const double asset = spot * std::exp(Schedule::drift(start));
+  const auto pace = [&](int k) {
+    const Totals stretch = ticks[k + 1] - ticks[k];
+    return (stretch.rate - stretch.yield * asset) / stretch.variance;
+  };
+  double sum = 0;
+  for (int k = period_->first + 1; k < period_->last; ++k) {
+    const double steps = (ticks[k].variance - start.variance) / step_variance_;
+    if (steps > tuned::kSettled) break;
+    sum += std::abs(pace(k) - pace(k - 1)) / square(1 + steps / tuned::kSettling);
+  }
+  return sum * step_variance_;
+}
+
 // At the start of the period in hand.
 void Lattice::find_edges() {
   edges_.clear();
@@ -242,8 +261,8 @@ void Lattice::find_edges() {
     if (pasted) edges_.push_back({node, outward, Pasting(beside, carry)});
     const double haste =
         pasted ? std::min(std::abs((beside[0] - 2 * beside[1] + beside[2]) / (6 * carry) - 1), 1.0) : 1;
-    sightings_.push_back(
-        {period_index(), node + outward * (pasted ? edges_.back().pasting.boundary : 0), std::abs(carry), haste});
+    sightings_.push_back({period_index(), node + outward * (pasted ? edges_.back().pasting.boundary : 0),
+                          std::abs(carry), haste, jolt(spots_[node])});
   }
 }
 

@@ -48,6 +48,7 @@ class Lattice {
     int period;
     double node, carry;  // where, and what a step earns there
     double haste;        // from 0 to 1: how far the time value's curvature is from that beside a still edge
+    double jolt;         // the jumps in that carry at the period's knots, each weighed by how few steps away it is
   };
   std::span<const Sighting> sightings() const { return sightings_; }
 
@@ -71,6 +72,7 @@ class Lattice {
   void take_steps(int level);
   void march(int to, int level);
   void find_edges();
+  double jolt(double spot) const;
 
   double time_value(int node) const;
   SpotValue exercised() const;

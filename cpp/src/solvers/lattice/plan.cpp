@@ -90,9 +90,9 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
   return true;
 }
 
-// The errors of sampling fall as steps^-4, of the stencil and a steady boundary as steps^-2, and the rest as
-// steps^(-3/2). The periods' errors have no common sign, so each has a share of the tolerance by the root of their
-// number.
+// The errors of sampling fall as steps^-4, of the stencil and a steady boundary as steps^-2, of an onset as
+// 1 / steps, and the rest as steps^(-3/2). The periods' errors have no common sign, so each has a share of the
+// tolerance by the root of their number.
 void Outline::count_steps(const Schedule& schedule, int index, const Prospect& prospect, double tol) {
   const Schedule::Period& period = schedule.periods[index];
   const Totals& end = schedule.end(period);
@@ -121,7 +121,7 @@ void Outline::count_steps(const Schedule& schedule, int index, const Prospect& p
   const double rest = std::cbrt(square(rough / share) * part);
   demand.steps =
       std::max({demand.steps, std::sqrt(square(tuned::kMoreSteps * deviations) + stencil + steady + square(rest)),
-                greeks ? tuned::kStepsForGamma * variance / seen : 0});
+                tuned::kStepsForOnset * prospect.onset / tol, greeks ? tuned::kStepsForGamma * variance / seen : 0});
   if (last) {
     const double strike = -x - Schedule::drift(end), onset = strike + omega * prospect.sure;
     corners = {std::min(strike, onset), std::max(strike, onset)};

@@ -60,21 +60,24 @@ bool PlannedLattice::refine_for_edges(const Effort& effort, double gamma_error) 
     const Range middle = outline.demands[edge.period].middle;
     const double distance = edge.node - std::clamp(edge.node, middle.low / part.spacing, middle.high / part.spacing);
     const double sharpness = 1 / (1 + blur);
-    const double chance = std::exp(-square(distance) / (2 * (blur + tuned::kEdgeWidth)));
+    const auto chance_within = [&](double width) { return std::exp(-square(distance) / (2 * (blur + width))); };
+    const double chance = chance_within(tuned::kEdgeWidth);
     const double at_stake = edge.carry * chance / effort.tol;
     const double sweep = edge.haste * square(sharpness);  // a fast edge's profile is narrower than a node
     const double hasty =
         at_stake * edge.haste *
         (edge.period > 0 ? tuned::kHastyEdgeError * std::sqrt(sharpness) + tuned::kSweepingEdgeError * sweep
                          : tuned::kHastyTodayError + tuned::kSweepingTodayError * sweep);
+    const double jolted =
+        edge.jolt > 0 ? tuned::kJoltError * edge.jolt * chance_within(tuned::kJoltWidth) / effort.tol : 0;
     double sharp_error = hasty;  // it falls as steps^(-3/2)
     if (effort.greeks && edge.period > 0) {
       const double jump = 6 * edge.carry / square(part.spacing * std::exp(outline.x));  // in gamma
       sharp_error = std::max(hasty, gamma_error * (tuned::kStillEdge + edge.haste) * std::min(jump, 1.0) * sharpness *
                                         std::sqrt(sharpness) * chance / (kGammaError * effort.tol));
     }
-    const double excess =
-        std::max(tuned::kEdgeError * at_stake * sharpness, sharp_error > 1 ? std::cbrt(square(sharp_error)) : 0);
+    const double excess = std::max((tuned::kEdgeError * at_stake + jolted) * sharpness,
+                                   sharp_error > 1 ? std::cbrt(square(sharp_error)) : 0);
     if (excess <= 1) continue;
     double& steps = outline.demands[edge.period].steps;
     steps = std::max(steps, tuned::kRefineMargin * excess * part.steps);

@@ -25,7 +25,7 @@ double least_depth_of_call(const Schedule& schedule, const Schedule::Period& per
 
 Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, double omega, double depth) {
   Range rates{kInfinity, -kInfinity}, yields = rates;
-  double jump = 0, rate_leap = 0, yield_leap = 0;
+  double jump = 0, rate_leap = 0, yield_leap = 0, slowest = 0;
   Totals before;
   for (int k = period.first; k < period.last; ++k) {
     const Totals stretch = schedule.ticks[k + 1] - schedule.ticks[k];
@@ -36,6 +36,7 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
       const double pace = 1 / now.variance, pace_before = 1 / before.variance;
       jump = std::max(jump, std::abs(now.rate * pace - before.rate * pace_before) +
                                 std::abs(now.yield * pace - before.yield * pace_before));
+      slowest = std::max({slowest, pace, pace_before});
       rate_leap = std::max(rate_leap, std::abs(now.rate - before.rate));
       yield_leap = std::max(yield_leap, std::abs(now.yield - before.yield));
     }
@@ -65,11 +66,11 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
       omega > 0 ? Eligible::of(omega, rates.high, yields.low) : Eligible::of(omega, rates.low, yields.high);
   const double sure = always.empty() ? kInfinity : always.near;
   // Where exercise starts to pay beyond the strike, the boundary stays near that place, and has little carry.
-  const double leap = (rate_leap + yield_leap * spot) * years;
-  const double jumps = tuned::kJump * against(jump * schedule.variance(period), premium) +
-                       (sure > 0 ? tuned::kOnsetJump * against(leap, flow * deviation) : 0);
+  const double onset = sure > 0 ? against((rate_leap + yield_leap * spot) * years, flow * deviation) : 0;
+  const double jumps = tuned::kJump * against(jump * schedule.variance(period), premium) + tuned::kOnsetJump * onset;
   return {std::max(premium, 0.0) * chance,
           jumps * chance,
+          onset * chance * slowest * schedule.variance(period) / years,
           std::abs(flow) * chance,
           eligible.near,
           sure,

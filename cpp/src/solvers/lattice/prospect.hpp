@@ -9,6 +9,7 @@ namespace gitamer::detail {
 struct Prospect {
   double premium = 0;
   double jumps = 0;         // likewise for the largest jump in the carry, which the smooth-pasting term does not follow
+  double onset = 0;         // and for one that makes a knot the best time to exercise, which no step falls on
   double tilt = 0;          // and for the carry's slope in ln S
   double near = kInfinity;  // the least depth at which exercise can pay
   double sure = kInfinity;  // and the least at which it can throughout

@@ -11,6 +11,8 @@ namespace {
 
 namespace tuned = tuning::lattice_check;
 
+const Lattice::Reading kUnsure{{}, true, kInfinity};
+
 }  // namespace
 
 double Lattice::value() const { return values_[0] + forward_.slope * spots_[0] + forward_.constant; }
@@ -34,9 +36,11 @@ Lattice::Reading Lattice::today() const {
   for (const Sighting& edge : sightings_) {
     const double distance = outline_->omega * edge.node;  // from the edge out to the spot
     if (edge.period == 0 && distance <= tuned::kFitWithin && distance >= (exercises ? -1 : -tuned::kFitWithin))
-      return beside_edge(distance);
+      return edge.jolt > tuned::kMostJolt * edge.carry ? kUnsure : beside_edge(distance);
   }
   if (exercises) return {exercised()};
+  // A knot may have ended an edge beside the spot, a few steps ago.
+  if (part_.idle < part_.steps && time_value(0) < tuned::kClearOfJolt * jolt(spots_[0])) return kUnsure;
   // Differences of the sixth order.
   const auto odd = [&](int k) { return time_value(k) - time_value(-k); };
   const auto even = [&](int k) { return time_value(k) + time_value(-k) - 2 * time_value(0); };
@@ -59,13 +63,12 @@ PastingFit Lattice::fit_beside(double distance, double from) const {
 // The nodes beside the edge are too rough for derivatives. Two fits from further out give them, and the doubt.
 Lattice::Reading Lattice::beside_edge(double distance) const {
   const int outward = outline_->omega > 0 ? -1 : 1;
-  const Reading unsure{{}, true, kInfinity};
-  if (edges_.size() != 1 || edges_[0].outward != outward) return unsure;
+  if (edges_.size() != 1 || edges_[0].outward != outward) return kUnsure;
   SpotValue fits[2];
   Seeds seeds;
   for (int k = 0; k < 2; ++k) {
     const PastingFit fit = fit_beside(distance, tuned::kFitFrom + k);
-    if (!(std::abs(fit.boundary) > tuned::kOnEdge)) return unsure;
+    if (!(std::abs(fit.boundary) > tuned::kOnEdge)) return kUnsure;
     const auto [value, slope, curvature] = fit.at(0);
     fits[k] = fit.boundary > 0 ? exercised() : held(exercised().value + value, outward * slope, curvature);
     if (k == 0) seeds = seeds_of(fit);
