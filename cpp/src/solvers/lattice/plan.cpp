@@ -28,7 +28,8 @@ bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
   // A call's values grow with the spot, under whose measure the density lies a variance higher.
   const Totals& end = schedule.ticks.back();
   const double size = omega > 0 ? std::max(terms.spot * std::exp(terms.span.high + std::max(-end.yield, 0.0)), 1.0) : 1;
-  deviations = std::sqrt(2 * std::log(tuned::kTailSize * size / tol)) +
+  const double magnified = greeks ? std::max(1 / (kGammaError * end.variance), 1.0) : 1;  // in gamma
+  deviations = std::sqrt(2 * std::log(tuned::kTailSize * size * magnified / tol)) +
                (omega > 0 ? tuned::kCallTail * std::sqrt(end.variance) : 0);
   if (!follow_spot(schedule, terms.span, tol)) return false;
   follow_strike(schedule);
