@@ -79,8 +79,7 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
 
 // Before a dividend a put's time value is at least that dividend, until the carry has used it up.
 double idle_variance(const Schedule& schedule, const Schedule::Period& period, double spot) {
-  const double proportion = 1 - (1 - period.drop.proportion) * (1 + period.released);
-  const double cash = period.drop.cash + period.released + std::max(proportion, 0.0) * spot;
+  const double cash = period.drop.cash + period.released + period.drop.proportion * spot;
   double left = std::min(cash * std::exp(schedule.start(period).rate - schedule.end(period).rate), cash), idle = 0;
   for (int k = period.last; k > period.first && left > 0; --k) {
     const Totals stretch = schedule.ticks[k] - schedule.ticks[k - 1];
