@@ -47,7 +47,7 @@ void Lattice::cross_ex_date() {
     tape_->openings.push_back(
         {drop, tape_->keep(grid_, places_), tape_->keep(grid_, values_), Tape::kNone, tape_->edges.size()});
   }
-  if (outline_->omega > 0 && outline_->american) exercise_call();
+  if (demand_->kinked) exercise_call();
 }
 
 // Just before an ex-date a call's values are its gain from holding on, and it takes the larger of that and nothing.

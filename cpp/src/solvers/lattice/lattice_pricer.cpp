@@ -36,7 +36,7 @@ void LatticePricer::price(const Row& row, const Effort& requested, Result& resul
       retrace(effort, reading);
       retrace_.write_tangents(found);
     }
-    if (american) {
+    if (planned_.outline.exercises()) {
       if (!planned_.outline.draw(planned_.schedule, {row.omega(), spot, false}, effort.tol) || !planned_.run(effort))
         return;
       european = planned_.lattice.value();

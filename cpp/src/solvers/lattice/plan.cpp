@@ -36,6 +36,10 @@ bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
   return true;
 }
 
+bool Outline::exercises() const {
+  return std::ranges::any_of(demands, [](const Demand& demand) { return demand.kinked || demand.idle_share < 1; });
+}
+
 int Outline::radius(double variance) const {
   return static_cast<int>((deviations + tuned::kBlurMargin) * std::sqrt(variance)) + 1;
 }
@@ -139,43 +143,47 @@ void Outline::follow_strike(const Schedule& schedule) {
   const double total = schedule.ticks.back().variance, at_maturity = -Schedule::drift(schedule.ticks.back());
   double smoothed = 0;
   Range strikes{at_maturity, at_maturity};  // where the payoff has its kink, from this period on
-  bool none_exercise = true;
+  bool none_exercise = true, none_kinked = true;
   for (int j = count - 1; j >= 0; --j) {
     const Schedule::Period& period = schedule.periods[j];
     const double variance = schedule.variance(period), drift = Schedule::drift(schedule.end(period));
-    demands[j].smoothness = smoothed / variance;
+    Demand& demand = demands[j];
+    demand.smoothness = smoothed / variance;
+    const double highest = x + drift + demand.base.high + deviations * std::sqrt(schedule.end(period).variance);
+    demand.kinked = omega > 0 && american && j + 1 < count &&
+                    (std::min(demand.idle_share, demands[j + 1].idle_share) < 1 || call_may_stop(schedule, j, highest));
+    none_kinked &= !demand.kinked;
+    none_exercise &= demand.idle_share == 1;
     // Those kinks have spread this far, and moved up by the dividends.
     const double age = total - schedule.start(period).variance, spread = deviations * std::sqrt(age) + age / 2;
-    if (j > 0 && (omega < 0 || !(american || greeks))) {
+    if (j > 0 && (omega < 0 || (none_exercise && none_kinked && !greeks))) {
       if (period.drop.any()) strikes.high = std::log(period.drop.before(std::exp(strikes.high + drift))) - drift;
-      if (american) strikes.high = std::max({strikes.high, -drift, -Schedule::drift(schedule.start(period))});
-      demands[j].curved.high = std::max(strikes.high + spread - x, demands[j].middle.low);
+      if (american && omega < 0)
+        strikes.high = std::max({strikes.high, -drift, -Schedule::drift(schedule.start(period))});
+      demand.curved.high = std::max(strikes.high + spread - x, demand.middle.low);
     }
     if (american) strikes.low = std::min(strikes.low, -drift);
-    none_exercise &= demands[j].idle_share == 1;
-    if (j > 0 && none_exercise && omega > 0)
-      demands[j].curved.low = std::min(strikes.low - spread - x, demands[j].middle.high);
-    smoothed = variance + (omega > 0 && american ? 0 : smoothed);
+    if (j > 0 && none_exercise && omega > 0) demand.curved.low = std::min(strikes.low - spread - x, demand.middle.high);
+    smoothed = variance + (demand.kinked ? 0 : smoothed);
   }
 }
 
 bool Plan::lay_out(const Schedule& schedule, const Outline& outline) {
   constexpr int kPadding = 6 * kMaxLanes;  // nodes: the margins, and their rounding to whole vectors
   const int count = static_cast<int>(schedule.periods.size());
-  const bool kinked = outline.omega > 0 && outline.american;
   parts.resize(count);
   double work = 0, reach = 0;
   for (int j = count - 1; j >= 0; --j) {
     const Demand& demand = outline.demands[j];
     const double variance = schedule.variance(schedule.periods[j]);
     const bool idle = demand.idle_share == 1;
-    const double least = tuned::kLeastSteps * outline.deviations / (idle && !kinked ? 1 + demand.smoothness : 1);
+    const double least = tuned::kLeastSteps * outline.deviations / (idle && !demand.kinked ? 1 + demand.smoothness : 1);
     const double steps = std::ceil(std::max({demand.steps, least, tuned::kLeastIdleSteps}));
     if (!(steps < tuned::kMostWork)) return false;
     Part& part = parts[j] = {static_cast<int>(steps), 0, 0, std::sqrt(3 * variance / steps)};
     part.idle = idle ? part.steps : static_cast<int>(demand.idle_share * steps) - 1;
     if (part.idle < kGradedSteps) part.idle = 0;
-    const double wanted = kinked ? tuned::kSmoothForCall : tuned::kSmoothForPut;
+    const double wanted = demand.kinked ? tuned::kSmoothForCall : tuned::kSmoothForPut;
     // An edge's profile is only as wide as the later period's spacing is fitted to.
     const bool after_edge = j + 1 < count && parts[j + 1].idle < parts[j + 1].steps;
     const double widest = after_edge ? tuned::kSpacingRatio * parts[j + 1].spacing : kInfinity;

@@ -18,6 +18,7 @@ struct Demand {
   Range middle;       // where the middle paths from the span are, at its start
   Range exercisable;  // likewise, where exercise can pay
   double idle_share;  // of its variance, back from its end, in which nobody exercises
+  bool kinked;        // a call may be exercised at its end
   double steps;       // wanted, over the whole period
   double kink_error;  // at its end, in tolerances, times steps^(3/2); each finer level divides it by 8
   double smoothness;  // the variance that has smoothed the value at its end, over its own
@@ -41,6 +42,8 @@ struct Outline {
   };
   // False if the lattice's error estimates do not cover this contract.
   bool draw(const Schedule& schedule, const Terms& terms, double tol);
+  // Whether anybody may exercise early.
+  bool exercises() const;
   // Of a Gaussian mean, in the nodes that its variance is measured in.
   int radius(double variance) const;
 

@@ -19,6 +19,9 @@ struct Prospect {
 // `depth` is omega ln S on the middle path, at the period's start.
 Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, double omega, double depth);
 
+// Whether a call may be exercised just before a period's ex-date, at an ln S up to `highest`.
+bool call_may_stop(const Schedule& schedule, int index, double highest);
+
 // Back from the period's end, in which a put is not exercised at this spot or above.
 double idle_variance(const Schedule& schedule, const Schedule::Period& period, double spot);
 
