@@ -20,14 +20,33 @@ double time_value(double k, double deviation) {
 BlackProxy::BlackProxy(const Row& row, Clock& clock) : omega_(row.omega()), forward_(row.spot) {
   constexpr double kLeastForward = 0.01;  // of the spot, where the dividends would take it all
   clock.set(row.market, 0, row.option.maturity, 0);
+  const bool drops = !row.escrowed() && clock.whole().variance > 0;
   for (const ExDate& date : row.market.dividends) {
     if (date.time > row.option.maturity) break;
     const Totals totals = clock.at(date.time);
-    forward_ = forward_ * (1 - date.proportion) - date.cash * std::exp(totals.yield - totals.rate);
+    const double cash = date.cash * std::exp(totals.yield - totals.rate);
+    forward_ = forward_ * (1 - date.proportion) - cash;
+    const double before = drops ? totals.variance / clock.whole().variance : 0;
+    exposed_ += cash * before;
+    later_ += cash * square(before) / 2;
   }
-  forward_ = std::max(forward_, kLeastForward * row.spot) * std::exp(clock.whole().rate - clock.whole().yield);
+  double drift = row.market.rate.stepped() && row.market.yield.stepped() ? 0 : kInfinity;  // else it peaks off a tick
+  for (std::size_t i = 1; i <= clock.stretches(); ++i)
+    drift = std::max(drift, omega_ * (clock.tick(i).rate - clock.tick(i).yield));
+  farthest_ = (omega_ > 0 ? row.spot : forward_) * std::exp(omega_ * drift);
+  forward_ = std::max(forward_, kLeastForward * row.spot);
+  exposed_ /= forward_;
+  later_ /= forward_;
+  forward_ *= std::exp(clock.whole().rate - clock.whole().yield);
   discount_ = std::exp(-clock.whole().rate);
   variance_ = clock.whole().variance;
+}
+
+// Until it is paid, cash adds its own volatility to the forward's. To first order that is its share of the forward, on
+// the path that leads straight to the strike.
+double BlackProxy::gearing(double strike) const {
+  constexpr double kFarthest = 2;  // of the forward over the strike, beyond which the first order fails
+  return 1 + exposed_ + later_ * (std::min(forward_ / strike, kFarthest) - 1);
 }
 
 double BlackProxy::price(double strike, double deviation) const {

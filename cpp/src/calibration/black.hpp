@@ -14,6 +14,10 @@ class BlackProxy {
 
   double forward() const { return forward_; }
   double variance() const { return variance_; }  // of the row's own vol
+  // Black's deviation over the root of that variance, were nobody to exercise early.
+  double gearing(double strike) const;
+  // Whether the spot stays out of the money at no vol. False if in doubt.
+  bool stays_out(double strike) const { return omega_ * (farthest_ - strike) <= 0; }
 
   double price(double strike, double deviation) const;
   // A price's time value, over the most that it can be.
@@ -21,6 +25,9 @@ class BlackProxy {
 
  private:
   double omega_, forward_, discount_, variance_;
+  double farthest_;  // a bound on the spot's path at no vol, toward the money
+  // Sums over the dividends of their share of the forward, times the share u of the variance before them, and u^2 / 2.
+  double exposed_ = 0, later_ = 0;
 };
 
 // Finds Black's deviations for many prices at once.

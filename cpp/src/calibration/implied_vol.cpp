@@ -78,7 +78,7 @@ void VolInverter::open(Quoted& quoted) {
                 row.market.clock ? row.market.vol.scale : std::sqrt(proxy.variance() / maturity),
                 effort_->tol * (strike > 0 ? strike : row.spot)};
   search.set_vol(0);
-  search.lowest = pricer_->price(row, *effort_).price;
+  search.lowest = proxy.stays_out(strike) ? 0 : pricer_->price(row, *effort_).price;
   if (std::abs(quoted.quote.price - search.lowest) <= search.allowed)
     return search.finish({kNan, Status::kAtIntrinsic}, search.lowest);
   if (proxy.variance() == 0 || strike == 0 || row.spot == 0)
@@ -107,7 +107,8 @@ Inversion VolInverter::below_lowest(Search& search) {
 }
 
 void VolInverter::aim(Search& search) const {
-  const double root_time = std::sqrt(search.proxy.variance()) / search.unit;
+  const double root_time =
+      search.proxy.gearing(search.quoted->row.option.strike) * std::sqrt(search.proxy.variance()) / search.unit;
   const double start = (search.black() ? search.target : 1) / root_time;
   search.goal = search.straighten(search.quoted->quote.price, search.target);
   const double slope = search.black() ? root_time * search.target / search.goal : search.goal / start;

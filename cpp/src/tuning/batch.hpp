@@ -93,7 +93,7 @@ inline constexpr double kPrecision = 1e-4;  // of the last step, relative; the a
 // Beyond this share of the spot in cash, the spot may be absorbed at zero, and volatility can then cheapen a put.
 inline constexpr double kRuinousCash = 0.15;
 // -- Fastest near these values; either way costs steps or retries.
-inline constexpr double kRoughTolerance = 3e-5;  // of the first prices, which only have to point the way
+inline constexpr double kRoughTolerance = 1e-5;  // of the first prices, which only have to point the way
 inline constexpr double kLongStep = 0.02;        // relative: the next price is still far from the quote
 // In below_lowest.
 inline constexpr double kLeastTried = 0.05, kRatio = 1.4;
