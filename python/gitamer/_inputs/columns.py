@@ -101,11 +101,12 @@ def _choices(value: object, convert: Callable[[Any], Curve | Dividends], valuati
     """Equal objects become one, so that their rows can share a solve."""
     items = np.array(value, dtype=object)
     distinct: dict[Curve | Dividends, int] = {}
-    seen: dict[int, int] = {}
-    for item in items.flat:
-        if id(item) not in seen:
-            seen[id(item)] = distinct.setdefault(convert(item), len(distinct))
-    indices = np.fromiter((seen[id(item)] for item in items.flat), np.int64, items.size).reshape(items.shape)
+    identities = np.fromiter(map(id, items.flat), np.uint64, items.size)
+    _, firsts, places = np.unique(identities, return_index=True, return_inverse=True)
+    codes = np.empty(len(firsts), np.int64)
+    for place in np.argsort(firsts):
+        codes[place] = distinct.setdefault(convert(items.flat[firsts[place]]), len(distinct))
+    indices = codes[places].reshape(items.shape)
     objects = np.empty(len(distinct), dtype=object)
     objects[:] = list(distinct)
     if not items.ndim:

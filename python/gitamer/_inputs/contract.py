@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
@@ -127,32 +128,23 @@ class Model(Frozen):
         futures: ArrayLike = False,
         clock: VolClock | Curve | Sequence[Curve] | None = None,
     ) -> None:
-        self._fill(spot, rate, vol, dividend_yield, dividends, valuation, futures, clock)
+        values = (spot, rate, vol, dividend_yield, dividends, valuation, futures, clock)
+        self._fill(dict(zip(self._fields, values, strict=True)))
         self._warn_of_percentages(PLAUSIBLE)
 
-    def _fill(
-        self,
-        spot: Any,
-        rate: Any,
-        vol: Any,
-        dividend_yield: Any,
-        dividends: Any,
-        valuation: Any,
-        futures: Any = False,
-        clock: Any = None,
-    ) -> None:
+    def _fill(self, values: dict[str, Any], base: "Model | None" = None) -> None:
+        """A field that is not among the values is the base's, and is not read again."""
+        valuation = values["valuation"] if base is None else base.valuation
         if not isinstance(valuation, Valuation | None):
             valuation = Valuation(valuation)
-        futures, flags = flag_field("futures", futures)
-        clock, clocks = (None, None) if clock is None else _clock_field(clock, valuation)
-        self._set(valuation=valuation, futures=futures, clock=clock)
-        spot = frozen("spot", spot)
-        rate, rates = term_field("rate", rate, valuation)
-        vol, vols = (None, math.nan) if vol is None else term_field("vol", vol, valuation)
-        dividend_yield, yields = term_field("dividend_yield", dividend_yield, valuation)
-        dividends, schedules = dividends_field(dividends, valuation)
-        columns = (spot, rates, yields, vols, schedules, flags, clocks)
-        self._set(spot=spot, rate=rate, vol=vol, dividend_yield=dividend_yield, dividends=dividends, _columns=columns)
+        shown, columns = {}, []
+        for place, (field, read) in enumerate(_READERS.items()):
+            if base is None or field in values:
+                shown[field], column = read(values[field], valuation)
+            else:
+                shown[field], column = getattr(base, field), base._columns[place]
+            columns.append(column)
+        self._set(**shown, valuation=valuation, _columns=tuple(columns))
 
     def _warn_of_percentages(self, fields: Iterable[str]) -> None:
         for field in fields:
@@ -168,12 +160,17 @@ class Model(Frozen):
                 warn_of_percentages(field, values)
 
     def __setstate__(self, arguments: dict[str, Any]) -> None:
-        self._fill(**arguments)
+        self._fill({"futures": False, "clock": None} | arguments)
 
     def _with(self, **changes: Any) -> Self:
         """`replace` for values that were computed, and so are not mistyped."""
         model = object.__new__(type(self))
-        model._fill(**self._arguments() | changes)
+        if unknown := changes.keys() - self._fields:
+            raise TypeError(f"Model has no field {min(unknown)!r}")
+        if "valuation" in changes:
+            model._fill(self._arguments() | changes)
+        else:
+            model._fill(changes, self)
         return model
 
     def replace(self, **changes: Any) -> Self:
@@ -198,11 +195,30 @@ class Model(Frozen):
 
 
 def _clock_field(clock: Any, valuation: Valuation | None) -> Field:
+    if clock is None:
+        return None, None
     if isinstance(clock, VolClock):
         return clock, clock.curve(required(valuation, "clock"))._native
     if not all(isinstance(item, Curve) for item in np.array(clock, object).flat):
         raise InputError(f"clock must be a VolClock, a Curve, or a Curve for each row, got {clock!r}")
     return term_field("clock", clock, valuation) if np.size(clock) else (None, None)
+
+
+def _spot_field(spot: Any, _: Valuation | None) -> Field:
+    numbers = frozen("spot", spot)
+    return numbers, numbers
+
+
+# A model's fields, in the order of its columns.
+_READERS: dict[str, Callable[[Any, Valuation | None], Field]] = {
+    "spot": _spot_field,
+    "rate": partial(term_field, "rate"),
+    "dividend_yield": partial(term_field, "dividend_yield"),
+    "vol": lambda vol, valuation: (None, math.nan) if vol is None else term_field("vol", vol, valuation),
+    "dividends": dividends_field,
+    "futures": lambda futures, _: flag_field("futures", futures),
+    "clock": _clock_field,
+}
 
 
 def table(

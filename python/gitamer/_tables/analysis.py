@@ -104,7 +104,9 @@ def unless_expired(rows: pd.DataFrame, status: Any) -> Any:
 
 def with_remarks(table: pd.DataFrame, remarks: Any) -> pd.DataFrame:
     """Adds a remark, which may be empty, to each row's."""
-    joined = ["; ".join(filter(None, both)) for both in zip(table["remark"], remarks, strict=True)]
+    joined, added = table["remark"].to_numpy(object, copy=True), np.asarray(remarks, object)
+    for row in np.flatnonzero(added != ""):
+        joined[row] = "; ".join(filter(None, (joined[row], added[row])))
     return table.assign(remark=pd.Series(joined, table.index, object))
 
 
