@@ -97,14 +97,14 @@ namespace lattice_check {
 // -- Larger is more accurate, and slower.
 // Beside an edge, the errors in shares of a step's carry and of gamma's jump; and the edge's width in squared nodes.
 inline constexpr double kEdgeError = 0.005;
-inline constexpr double kGammaEdgeError = 0.3;
+inline constexpr double kGammaEdgeError = 0.15;
 inline constexpr double kEdgeWidth = 0.5;
-inline constexpr double kStillEdge = 0.2;  // the second is times this plus the edge's haste, which holds the rhos too
+inline constexpr double kStillEdge = 0.035;  // the second is times this plus haste^(3/2), which holds the rhos too
 // The first again, times the edge's haste and times its square: at an ex-date, and today.
 inline constexpr double kHastyEdgeError = 0.04, kSweepingEdgeError = 0.4;
 inline constexpr double kHastyTodayError = 0.005, kSweepingTodayError = 0.05;
-// Likewise in shares of a jolt, which has moved the edge and so reaches further.
-inline constexpr double kJoltError = 0.2, kJoltWidth = 1.7;
+inline constexpr double kJoltError = 0.2;    // in shares of a jolt
+inline constexpr double kReach = 1.7;        // the edge's width for that, and for gamma, which a stencil spreads
 inline constexpr double kClearOfJolt = 500;  // jolts of time value, below which differences are in doubt
 inline constexpr double kFitWithin = 3.5;    // nodes from the spot to an edge, within which differences straddle it
 // -- Larger is faster, and less accurate.

@@ -68,13 +68,17 @@ bool PlannedLattice::refine_for_edges(const Effort& effort, double gamma_error) 
         at_stake * edge.haste *
         (edge.period > 0 ? tuned::kHastyEdgeError * std::sqrt(sharpness) + tuned::kSweepingEdgeError * sweep
                          : tuned::kHastyTodayError + tuned::kSweepingTodayError * sweep);
-    const double jolted =
-        edge.jolt > 0 ? tuned::kJoltError * edge.jolt * chance_within(tuned::kJoltWidth) / effort.tol : 0;
+    const double jolted = edge.jolt > 0 ? tuned::kJoltError * edge.jolt * chance_within(tuned::kReach) / effort.tol : 0;
     double sharp_error = hasty;  // it falls as steps^(-3/2)
     if (effort.greeks && edge.period > 0) {
-      const double jump = 6 * edge.carry / square(part.spacing * std::exp(outline.x));  // in gamma
-      sharp_error = std::max(hasty, gamma_error * (tuned::kStillEdge + edge.haste) * std::min(jump, 1.0) * sharpness *
-                                        std::sqrt(sharpness) * chance / (kGammaError * effort.tol));
+      // Gamma jumps from zero at the edge, and may err by a share of what today's spot sees of that.
+      constexpr double kLogistic = 1.7;  // makes that curve the normal distribution's, to 0.01
+      const double jump = 6 * edge.carry / square(part.spacing * std::exp(outline.x));
+      const double held =
+          1 / (1 + std::exp(-kLogistic * outline.omega * distance / std::sqrt(blur + tuned::kEdgeWidth)));
+      const double error = gamma_error * (tuned::kStillEdge + edge.haste * std::sqrt(edge.haste)) * jump * sharpness *
+                           std::sqrt(sharpness) * chance_within(tuned::kReach);
+      sharp_error = std::max(hasty, error / (kGammaError * effort.tol * std::max(jump * held, 1.0)));
     }
     const double excess = std::max((tuned::kEdgeError * at_stake + jolted) * sharpness,
                                    sharp_error > 1 ? std::cbrt(square(sharp_error)) : 0);
