@@ -127,21 +127,25 @@ Row Escrow::reduce(double allowed, bool stepped) {
   gains_.clear();
   rate_.clear();
   const Term &rate = row_.market.rate, &yield = row_.market.yield;
-  double share = today() / strike;
+  double share = today() / strike, left = std::log(1 - share);
   for (std::size_t tick = 1, passed = 0; rate_.ends.empty() || rate_.ends.back() < maturity;) {
     const double from = rate_.ends.empty() ? 0 : rate_.ends.back();
     const double ex_date = passed < count ? dates_[passed].time : maturity, knot = clock_.tick(tick).time;
     const double to = std::min(ex_date, knot);
     const Span span{from, share, rate.stretch(rate.piece_after(from), from),
                     yield.stretch(yield.piece_after(from), from)};
-    const double accrued = span.rate.integral(to - from), before = std::log(1 - share);
-    share *= std::exp(accrued - span.yield.integral(to - from));
-    add_rate(span, {from, to}, {-before, accrued - std::log(1 - share)}, 0);
+    const double accrued = span.rate.integral(to - from), before = left;
+    if (share != 0) {
+      share *= std::exp(accrued - span.yield.integral(to - from));
+      left = std::log(1 - share);
+    }
+    add_rate(span, {from, to}, {-before, accrued - left}, 0);
     tick += to == knot;
     if (to < ex_date || passed == count) continue;
     const ExDate& date = dates_[passed++];
     const double after = owed_[passed] > 0 ? share * (1 - date.proportion) - date.cash / strike : 0;
     gains_.push_back((1 - after) / (1 - std::exchange(share, after)));
+    left = share != 0 ? std::log(1 - share) : 0;
   }
   reduced.market.gains = gains_.data();
   rate_.add_piece(kInfinity, rate_.starts.back(), 0);

@@ -136,12 +136,13 @@ inline void lattice_drop(const LatticeDrop& given, const double* values, const d
   const LatticeDrop drop = given;  // which no store can change
   const double inverse = 1 / drop.later.spacing;
   const Vec first(drop.later.low), last(drop.later.high - 1);
+  const Vec fall(drop.cash > 0 || drop.kept == 1 ? 0 : std::log(drop.kept));  // where there is no cash
   for (int i = drop.earlier.low; i < drop.earlier.high; i += kLanes) {
     const Vec spot = load(spots + i), after = xsimd::max(mul_add(drop.kept, spot, -drop.cash), Vec(0.0));
     const Vec beyond = after - xsimd::clip(after, Vec(drop.lowest), Vec(drop.highest));
     const Vec claims = mul_add(drop.gained.slope, after, mul_add(-drop.lost, spot, drop.gained.constant));
     const Vec place = (place_of(drop.earlier, i) - drop.later.origin) * inverse;
-    store(places + i, xsimd::clip(mul_add(log_ratio(after, spot), inverse, place), first, last));
+    store(places + i, xsimd::clip(mul_add(drop.cash > 0 ? log_ratio(after, spot) : fall, inverse, place), first, last));
     store(out + i, mul_add(where(beyond < Vec(0.0), drop.low_slope, drop.high_slope), beyond, claims));
   }
   for (int i = drop.earlier.low; i < drop.earlier.high; i += kLanes)

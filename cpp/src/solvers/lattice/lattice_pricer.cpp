@@ -37,8 +37,7 @@ void LatticePricer::price(const Row& row, const Effort& requested, Result& resul
       retrace_.write_tangents(found);
     }
     if (planned_.outline.exercises()) {
-      if (!planned_.outline.draw(planned_.schedule, {row.omega(), spot, false}, effort.tol) || !planned_.run(effort))
-        return;
+      if (!planned_.draw({row.omega(), spot, false}, effort.tol) || !planned_.run(effort)) return;
       european = planned_.lattice.value();
     }
   }
@@ -67,9 +66,7 @@ bool LatticePricer::trace(const Row& row, const Effort& requested, Stopping& sto
 bool LatticePricer::solve(const Row& row, const Effort& effort, Lattice::Reading& reading, Diagnostics& report) {
   const Outline::Terms terms{row.omega(), row.spot / row.option.strike, row.option.style == Style::kAmerican,
                              effort.greeks};
-  if (!planned_.open(row, effort.greeks, range::kMostVariance) ||
-      !planned_.outline.draw(planned_.schedule, terms, effort.tol))
-    return false;
+  if (!planned_.open(row, effort.greeks, range::kMostVariance) || !planned_.draw(terms, effort.tol)) return false;
   for (int tries = 0; tries <= tuned::kMostRetries; ++tries) {
     report.retries += tries > 0;
     if (!planned_.run(effort, effort.greeks ? &tape_ : nullptr)) return false;
