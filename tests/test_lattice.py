@@ -71,6 +71,18 @@ def test_a_boundary_that_sweeps_or_leaps_past_the_spot(family, tol):
     assert_prices(cases, result, tol)
 
 
+def test_vega_of_a_call_that_waits_for_the_knot_at_which_its_yield_turns_positive():
+    vol, paid = np.array([0.2888, 0.1546]), gm.Curve.piecewise([0.1287, 1], [-0.0043, 0.0129])
+
+    def price(shift, **controls):
+        model = gm.Model(100, 0.0129, gm.Curve.piecewise([0.0402, 1], vol + shift), paid)
+        return gm.price(gm.Option("call", 69.3, 0.2807), model, **controls)
+
+    result = price(0, greeks=True, diagnostics=True)
+    assert served(result)
+    assert result.vega == pytest.approx((price(1e-3, tol=1e-9).price - price(-1e-3, tol=1e-9).price) / 2e-3, abs=0.014)
+
+
 def test_a_call_that_is_exercised_only_between_two_nodes():
     times = 0.1979 + 0.5 * np.arange(9)
     amounts = [0.2336, 0.3301, 1.033, 0.1963, 0.301, 0.3826, 0.4096, 1.242, 1.445]

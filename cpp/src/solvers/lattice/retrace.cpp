@@ -64,14 +64,22 @@ void Retrace::leave() {
 }
 
 // At a share of the period's variance, paths are paid `asset`, which goes as exp(-Q - v / 2), and `cash`, as exp(-R).
-// More variance elsewhere in the period moves that moment along the curves.
-void Retrace::stop(double share, double chance, double asset, double cash) {
+// More variance elsewhere in the period moves that moment along the curves. But if the carry turns positive at a knot
+// within a `step` of variance, the paths have waited for that knot, and stay with it.
+void Retrace::stop(double share, double chance, double asset, double cash, double step) {
   const Totals* ticks = schedule_->ticks.data();
   const double variance = schedule_->start(*period_).variance + share * schedule_->variance(*period_);
   while (tick_ + 1 < period_->last && ticks[tick_ + 1].variance < variance) ++tick_;
   const Totals &from = ticks[tick_], stretch = ticks[tick_ + 1] - from;
   const double inverse = 1 / stretch.variance, along = (variance - from.variance) * inverse;
-  const double local = (cash * stretch.rate + asset * stretch.yield) * inverse, moved = -asset / 2 - local;
+  const auto carry = [&](int k) {
+    return cash * (ticks[k + 1].rate - ticks[k].rate) + asset * (ticks[k + 1].yield - ticks[k].yield);
+  };
+  const auto turns = [&](int knot) {
+    return std::abs(ticks[knot].variance - variance) < step && knot > period_->first && knot < period_->last &&
+           chance * carry(knot - 1) < 0 && chance * carry(knot) > 0;
+  };
+  const double local = turns(tick_) || turns(tick_ + 1) ? 0 : carry(tick_) * inverse, moved = -asset / 2 - local;
   in_start_ += (1 - share) * moved;
   in_end_ += share * moved;
   const double time = std::clamp(from.time + along * stretch.time, from.time, ticks[tick_ + 1].time);
@@ -109,7 +117,7 @@ void Retrace::take_leg(const Tape::Leg& leg) {
   for (int n = leg.count; n >= 0; --n) {
     const double chance = stopped_[n].chance, asset = taped[n].slope * stopped_[n].asset;
     all_assets += asset;
-    stop(1 - (leg.taken + n) * share, chance, asset, taped[n].constant * chance);
+    stop(1 - (leg.taken + n) * share, chance, asset, taped[n].constant * chance, share * schedule_->variance(*period_));
   }
   in_spacing_ += grid_.spacing * (call ? -all_assets - stopped_[0].moment : stopped_[0].moment);
 }

@@ -37,7 +37,7 @@ class Retrace {
   void cross_ex_date(const Tape::Opening& opening, std::span<const LatticeEdge> edges);
   void mend(const Tape::Opening& opening, const LatticeEdge& edge);
   void reach_maturity(const Tape::Opening& opening);
-  void stop(double share, double chance, double asset, double cash);
+  void stop(double share, double chance, double asset, double cash, double step = 0);
   void stop_at_payoff(double share, const Totals& at, double spacing, const Stopped& stopped);
   void leave();
 
