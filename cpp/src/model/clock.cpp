@@ -33,16 +33,16 @@ void Clock::set(const Market& market, double from, double to, double least_varia
   const std::size_t most = 2 + market.rate.piece_after(to) + market.yield.piece_after(to) + market.vol.piece_after(to) -
                            rate.piece - yield.piece - vol.piece;
   if (ticks_.size() < most) ticks_.resize(most), pieces_.resize(most);
-  const bool stepped = market.rate.stepped() && market.yield.stepped() && market.vol.stepped();
+  stepped_ = market.rate.stepped() && market.yield.stepped() && market.vol.stepped();
 
   Totals totals = ticks_[0] = {};
   std::size_t count = 0;
   for (double time = from; time < to;) {
     const double next = std::min({rate.end(), yield.end(), vol.end(), to}), years = next - time;
     pieces_[count] = {rate.piece, yield.piece, vol.piece};
-    totals = totals + (stepped ? Totals{years, (square(vol.start()) + least_variance) * years, rate.start() * years,
-                                        yield.start() * years, 2 * vol.start() * years}
-                               : integrate(pieces_[count], time, years));
+    totals = totals + (stepped_ ? Totals{years, (square(vol.start()) + least_variance) * years, rate.start() * years,
+                                         yield.start() * years, 2 * vol.start() * years}
+                                : integrate(pieces_[count], time, years));
     totals.time = next - from;
     if (market.clock) totals.widening = widening_on_clock(totals);
     ticks_[++count] = totals;
@@ -81,6 +81,10 @@ Totals Clock::at(double time, std::size_t first, std::size_t last) const {
   const auto after =
       std::ranges::upper_bound(ticks_.begin() + first + 1, ticks_.begin() + last, time, {}, &Totals::time);
   const std::size_t stretch = after - ticks_.begin() - 1;
+  if (stepped_ && stretch < stretches_) {
+    const Totals whole = ticks_[stretch + 1] - ticks_[stretch];
+    return ticks_[stretch] + (time - ticks_[stretch].time) / whole.time * whole;
+  }
   return ticks_[stretch] + within(stretch, ticks_[stretch].time, time);
 }
 

@@ -29,6 +29,8 @@ struct Totals {
 // Times and totals count from the start of the span.
 class Clock {
  public:
+  using Pieces = std::array<std::uint32_t, 3>;  // of the rate, the yield and the vol
+
   // The variance always runs at least at the pace `least_variance` a year, so that it can serve as time.
   void set(const Market& market, double from, double to, double least_variance);
 
@@ -36,6 +38,7 @@ class Clock {
   const Totals& tick(std::size_t index) const { return ticks_[index]; }
   const Totals& whole() const { return ticks_[stretches_]; }
 
+  const Pieces& pieces(std::size_t stretch) const { return pieces_[stretch]; }
   bool constant(std::size_t stretch) const;
   // The totals over [from, to], within one stretch.
   Totals within(std::size_t stretch, double from, double to) const;
@@ -44,13 +47,12 @@ class Clock {
   Totals at(double time) const { return at(time, 0, stretches_); }
 
  private:
-  using Pieces = std::array<std::uint32_t, 3>;  // of the rate, the yield and the vol
-
   Totals integrate(const Pieces& pieces, double from, double years) const;
   double widening_on_clock(const Totals& totals) const;
 
   Market market_;
   double from_ = 0, least_variance_ = 0;
+  bool stepped_ = false;
   std::size_t stretches_ = 0;
   std::vector<Totals> ticks_;
   std::vector<Pieces> pieces_;

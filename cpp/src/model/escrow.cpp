@@ -22,7 +22,7 @@ Fault Escrow::check(const Row& row) {
     last = date.time;
   }
   const double shrinking = std::max(market.yield.range(last).high - market.rate.range(last).low, 0.0);
-  if (cash * std::exp(shrinking * last) < (1 - kLeastLeft) * std::min(row.spot, row.option.strike)) return {};
+  if (cash < (1 - shrinking * last) * (1 - kLeastLeft) * std::min(row.spot, row.option.strike)) return {};
   Escrow escrow;
   escrow.open(row);
   return escrow.fault();
@@ -132,8 +132,8 @@ Row Escrow::reduce(double allowed, bool stepped) {
     const double from = rate_.ends.empty() ? 0 : rate_.ends.back();
     const double ex_date = passed < count ? dates_[passed].time : maturity, knot = clock_.tick(tick).time;
     const double to = std::min(ex_date, knot);
-    const Span span{from, share, rate.stretch(rate.piece_after(from), from),
-                    yield.stretch(yield.piece_after(from), from)};
+    const Clock::Pieces& pieces = clock_.pieces(tick - 1);
+    const Span span{from, share, rate.stretch(pieces[0], from), yield.stretch(pieces[1], from)};
     const double accrued = span.rate.integral(to - from), before = left;
     if (share != 0) {
       share *= std::exp(accrued - span.yield.integral(to - from));

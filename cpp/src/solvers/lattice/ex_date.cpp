@@ -29,7 +29,7 @@ void Lattice::cross_ex_date() {
   use(drop.earlier = grid_at(0, part_.levels));
   const Totals& end = schedule_->end(*period_);
   drop.kept = 1 - period_->drop.proportion;
-  drop.cash = period_->drop.cash * std::exp(-Schedule::drift(end));
+  if (period_->drop.cash > 0) drop.cash = period_->drop.cash * std::exp(-Schedule::drift(end));
   if (outline_->omega > 0) {
     const double half = std::exp(-end.variance / 2);
     drop.gained = {half * drop.gained.slope, drop.gained.constant - forward_.constant};

@@ -65,7 +65,7 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
     const double deepest = omega * (before + (omega > 0 ? middle.high : middle.low));
     const Prospect prospect = american ? prospect_of(schedule, period, omega, deepest) : Prospect{};
     const auto left_at = [&](double place) { return period.drop.after(std::exp(after + place)); };
-    const double least_left = j + 1 < count ? left_at(window.low) : 1;
+    const double least_left = period.drop.any() ? left_at(window.low) : 1;
     const bool solvent = least_left > 0;
     demand.idle_share = prospect.premium < tuned::kNegligible * tol / count ? 1
                         : omega < 0 && solvent ? std::min(idle_variance(schedule, period, 0) / variance, 1.0)
