@@ -170,9 +170,9 @@ inline constexpr double kPrecision = 0.15;  // of the last step; the equation it
 inline constexpr double kStrayed = 2;       // beyond which the quadrature is fitted again
 // In guess_edges: shares of the tolerance. The time value in a narrow interval is only just negative.
 inline constexpr double kQuadrature = 0.1, kQuadratureInIntervals = 0.02;
-// In ignored_noise.
-inline constexpr double kNoiseShare = 0.3;
 // -- Fastest near these values; either way costs steps or retries.
+// In ignored_noise. What is ignored stays in the time value, where it can leave later panels no root.
+inline constexpr double kNoiseShare = 0.01;
 inline constexpr double kLongestStride = 1;     // in ln S
 inline constexpr double kPastStrike = 0.002;    // where the value is as good as zero, its error can put the root there
 inline constexpr double kFastestRecession = 8;  // of an edge whose carry is positive
