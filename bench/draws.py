@@ -165,6 +165,20 @@ def knotted(rng: random.Random) -> Case:
     }
 
 
+def turning(rng: random.Random) -> Case:
+    """In the money, with what exercise earns growing smoothly from nothing, or from a loss."""
+    maturity, vol, level = log_uniform(rng, 0.3, 6), log_uniform(rng, 0.05, 0.7), log_uniform(rng, 0.005, 0.2)
+    earned = {"amplitude": -level * rng.uniform(0.7, 2.5), "decay": log_uniform(rng, 0.3, 5), "level": level}
+    paid = level * rng.choice([0, rng.random(), log_uniform(rng, 0.01, 3), -log_uniform(rng, 0.01, 1)])
+    case, depth = contract(rng, maturity, vol, 0, 0), rng.uniform(0, 2.5) * min(vol * math.sqrt(maturity), 0.6)
+    days = [rng.uniform(0, maturity) for _ in range(rng.randint(0, 3))]
+    case["cash"] = [[time, log_uniform(rng, 0.05, 4)] for time in days if rng.random() < 0.8]
+    case["proportional"] = [[time, log_uniform(rng, 0.001, 0.1)] for time in days if rng.random() < 0.3]
+    if case["kind"] == "put":
+        return case | {"strike": 100 * math.exp(depth), "rate": earned, "dividend_yield": paid}
+    return case | {"strike": 100 * math.exp(-depth), "rate": paid, "dividend_yield": earned}
+
+
 def negative(rng: random.Random) -> Case:
     maturity = log_uniform(rng, 0.15, 5)
     case = contract(rng, maturity, log_uniform(rng, 0.06, 0.4), rng.uniform(-0.05, 0.03), rng.uniform(-0.05, 0.01))
@@ -305,6 +319,7 @@ FAMILIES: dict[str, Callable[[random.Random], Case]] = {
         beside,
         sweeping,
         knotted,
+        turning,
         negative,
         stress,
         european,

@@ -35,6 +35,8 @@ struct Front {
   bool trim();
   // The age before `stop`, if any, at which negative carry enters the window, and a far edge with it.
   double far_edge_enters(double stop) const;
+  // The last age up to `to` at which exercise earns anything within the window, or `to` if there is none after `from`.
+  double last_earning(double from, double to) const;
 };
 
 }  // namespace gitamer::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "math/roots.hpp"
 #include "tuning/adaptive.hpp"
@@ -115,11 +116,13 @@ std::optional<Opening> OpeningSearch::find(SegmentValue& value, const Front& fro
   const double drifted = std::abs(front.piece->drift(to) - front.piece->drift(from)) / std::sqrt(to - from);
   const int tries = (monotone ? tuned::kAgesIfMonotone : tuned::kAgesOtherwise) +
                     (to > from ? whole(drifted, tuned::kMostAgesForDrift) : 0);
-  double before = from, after = from;
+  double before = from, after = from, searched = from;
   Dip dip, dip_before;
   for (int i = 1; i <= tries && !dip.matters; ++i) {
     if (i > 1 && dip.value > 0) before = after, dip_before = dip;
-    after = std::lerp(from, to, square(1.0 * i / tries));
+    // A dip deepens until the carry turns, and is not seen after that.
+    const double next = std::lerp(from, to, square(1.0 * i / tries));
+    after = front.last_earning(std::exchange(searched, next), next);
     dip = dip_at(after);
   }
   if (!dip.matters) return std::nullopt;

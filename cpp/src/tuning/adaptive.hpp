@@ -151,6 +151,8 @@ namespace front {
 // -- Fastest near these values; either way costs steps or retries.
 // In trim: shares of the margin. An edge is forgotten further out than it enters, so that it cannot flicker.
 inline constexpr double kEnters = 1.0 / 16, kForgotten = 1.0 / 8;
+// -- Larger is more accurate, and slower.
+inline constexpr int kLooks = 4;  // in last_earning: a curved carry can be positive only between the ends
 }  // namespace front
 
 // Panels along a put's pre-dividend asymptote. boundary/asymptote.cpp
