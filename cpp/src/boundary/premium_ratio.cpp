@@ -5,6 +5,25 @@
 #include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
+namespace {
+
+// The premium ratio between two depths. The carry and the allowance can each grow as the spot does, so they are
+// compared an e-fold at a time.
+double premium_in_strip(const Front& front, double end, double near, double far) {
+  double ratio = 0;
+  for (double from = near; from <= far; ++from) {
+    const double to = std::min(from + 1, far);
+    double carry = 0;
+    for (const double depth : {from, to})
+      for (const double age : {front.age, (front.age + end) / 2, end})
+        carry = std::max(carry, std::abs(front.piece->yield_pace(age) * std::exp(front.omega * depth) -
+                                         front.piece->rate_pace(age)));
+    ratio = std::max(ratio, carry * (end - front.age) / front.allowed(from, to, front.age));
+  }
+  return ratio;
+}
+
+}  // namespace
 
 PremiumRatio PremiumRatio::foreseen(const Front& front, double end, double heading, double least_carry) {
   const double span = end - front.age, middle = front.age + span / 2;
@@ -38,14 +57,9 @@ double premium_given_up(const Front& front, double end, const GuessOutcome& gues
   for (int near = 0; near < front.region.edges; near += 2) {
     const double from = front.region.depth[near], far = std::min(front.limit_at(front.age), front.region.far_of(near));
     const double to = guess.loses(near, Loss::kInterval) ? std::max(from, far) : std::min(depths[near], far);
-    if (to < from) continue;
-    // Higher up, the allowance grows with the spot as the carry does.
-    const auto [low, high] = std::minmax({front.omega * from, front.omega * to});
-    double carry = 0;
-    for (const double x : {low, std::min(high, low + 1)})
-      for (const double age : {front.age, (front.age + end) / 2, end})
-        carry = std::max(carry, std::abs(front.piece->yield_pace(age) * std::exp(x) - front.piece->rate_pace(age)));
-    ratio = std::max(ratio, carry * (end - front.age) / front.allowed(from, to, front.age));
+    ratio = std::max(ratio, premium_in_strip(front, end, from, to));
+    if (near + 1 < front.region.edges && guess.loss[near + 1] == Loss::kNone)
+      ratio = std::max(ratio, premium_in_strip(front, end, std::max(depths[near + 1], to), far));
   }
   return ratio;
 }
