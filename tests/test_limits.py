@@ -74,6 +74,23 @@ def test_zero_strike():
     assert price("call", 0, 1, "european", dividends=QUARTERLY) == near(100 - paid)
 
 
+@pytest.mark.parametrize("tol", [1e-4, 1e-6, 1e-8])
+def test_a_call_with_no_strike_waits_until_the_yield_turns_positive(tol):
+    amplitude, decay, level, first, cash = -0.0856, 2.735, 0.0367, 0.174, 0.011
+
+    def paid(time):
+        return level * time - amplitude * math.expm1(-decay * time) / decay
+
+    turn = math.log(-amplitude / level) / decay
+    expected = math.exp(-paid(turn)) * (100 - cash * math.exp(paid(first) - 0.05 * first))
+    market = {
+        "vol": 0.12,
+        "dividend_yield": gm.Curve.exponential(amplitude=amplitude, decay=decay, level=level),
+        "dividends": gm.Dividends(cash=[(first, cash), (3.14, 1.1)]),
+    }
+    assert price("call", 0, 3.5, tol=tol, **market) == pytest.approx(expected, abs=100 * tol)
+
+
 @pytest.mark.parametrize("spot", [0.01, 1e6])
 def test_far_spots(spot):
     assert price("call", 100, 1, spot=spot) == near(math.exp(-0.05) * black(1, spot * math.exp(0.05), 100, 0.0625))

@@ -78,10 +78,13 @@ class CellPlanner {
 
   bool try_cell(const End& near, const End& far, bool forced = false) {
     const double span = near.age - far.age;
-    const double size = tuned::kSafety * panel_.largest_carry(deepest_ - std::min(near.level[0], far.level[0])) *
+    const double inside = deepest_ - std::min(near.level[0], far.level[0]);
+    // Past the first e-fold a put's carry has levelled off, but a call's grows as the spot does.
+    const double allowed = goal_.allowed * (omega_ > 0 && inside > 1 ? std::exp(1 - inside) : 1);
+    const double size = tuned::kSafety * panel_.largest_carry(inside) *
                         std::max({span, goal_.slope_weight * std::sqrt(std::abs(span)), goal_.curvature_weight});
     const double shifted = shift_flow_ * (square(far.y) - square(near.y)) / std::sqrt(youngest_ - far.age);
-    const double premium = std::max((shifted > size ? shifted : size) / goal_.allowed, 1.0);
+    const double premium = std::max((shifted > size ? shifted : size) / allowed, 1.0);
     const double digits = rough_log(premium);
     const double cutoff = 2 * digits + 4;  // squared deviations beyond which Phi is 0 or 1
 
@@ -120,7 +123,7 @@ class CellPlanner {
       if (plain > tuned::kMostPlainPoints && far.y > kLeastY && !forced) return false;
       points = std::max(std::min(plain, tuned::kMostPlainPoints), gauss_points(digits, kSmooth, sweep));
     }
-    points = std::max(points, points_for_curves(piece, span, goal_.allowed));
+    points = std::max(points, points_for_curves(piece, span, allowed));
     if (points > tuned::kMostPoints && !forced) return false;
 
     const GaussRule& rule = gauss_legendre(std::min(points, tuned::kMostPoints));
