@@ -39,7 +39,7 @@ def test_error_estimate_covers_the_error_and_is_not_idle(tol):
     assert np.median(result.error[measurable] / error[measurable]) < 10
 
 
-@pytest.mark.parametrize("family", ["listed", "negative", "anything"])
+@pytest.mark.parametrize("family", ["listed", "negative", "turning", "anything"])
 def test_tight_tolerances_agree_where_the_oracle_is_too_coarse(family):
     option, model = build(draw(family, 300, seed=11))
     coarse, fine = (gm.price(option, model, tol=tol).price for tol in (1e-8, 1e-9))

@@ -32,14 +32,16 @@ MarchOutcome BoundaryMarch::run(SegmentValue& value, const MarchSetup& setup, So
   front_ = {nullptr, setup.window, omega, setup.window->deepest(omega), margin, 0, {}, false};
   neglected_ = opened_by_ = 0;
   collocation_.steps = 0;
-  rough_ = noisy_shifts_ = false;
+  rough_ = shaky_ = noisy_shifts_ = false;
   for (const SpotPanel& panel : solved.terminal.panels()) {
     const auto [near, far] = std::minmax({omega * panel.low, omega * panel.high});
     if (panel.exercised && !front_.region.add(near, far)) return MarchOutcome::kFailed;
   }
   for (const Piece& piece : setup.pieces) {
     front_.piece = &piece;
+    const std::size_t before = solved.panels.size();
     if (!march_piece()) return MarchOutcome::kFailed;
+    shaky_ |= solved.panels.size() - before > tuned::kManyPanels || neglected_ > tuned::kMuchNeglected;
     front_.age = piece.end;
   }
   solved.region = front_.region;
@@ -244,6 +246,8 @@ bool BoundaryMarch::attempt() {
     return false;
   }
   const PanelError error = panel_error(front_, *solved_->segment, panel_, probe_, premium, setup_.gamma_tol);
+  if (error.ratio <= 1 && noise > 0 && front_.piece->accrual.terms > 2)
+    shaky_ |= premium.least_allowed() < tuned::kUnlikely * setup_.window->tol();
   error.ratio <= 1 ? accept(premium, error.ratio) : retry(error, !guess_is_exact);
   return error.ratio <= 1;
 }

@@ -106,8 +106,10 @@ inline constexpr double kLoosest = 2e-4;
 namespace march {
 // -- Larger is faster, and less accurate.
 inline constexpr double kFarInside = 3;  // of the panel's deviations
-// In make_guess.
 inline constexpr double kUnlikely = 30;  // times the tolerance, allowed at an edge whose root may be false
+// Beyond these a solve is shaky: panels in a piece, and the premium ratio skipped in a segment.
+inline constexpr std::size_t kManyPanels = 20;
+inline constexpr double kMuchNeglected = 1.5;
 // -- Fastest near these values; either way costs steps or retries.
 // E-folds in a logarithmic panel, beyond which it starts as a square root instead. An edge on the asymptote is itself a
 // logarithm.

@@ -33,7 +33,7 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
   solved.problem = problem;
   solved.effort = effort;
   solved.miss = "";
-  solved.failed = solved.doubtful_tangents = false;
+  solved.failed = solved.shaky = solved.doubtful_tangents = false;
   solved.panels = solved.iterations = 0;
   const Budget budget(problem.market, problem.maturity, effort);
   const double tol = budget.tol, cautious_tol = budget.cautious_tol;
@@ -96,6 +96,7 @@ void Engine::solve(const Problem& problem, const Effort& effort, bool keep_segme
       solved.iterations += march_.iterations();
       if (outcome == MarchOutcome::kRough) solved.miss = "part of the exercise boundary could not be resolved to tol";
       if (outcome == MarchOutcome::kFailed) solved.miss = "the exercise boundary was lost";
+      solved.shaky |= march_.shaky();
       solved.doubtful_tangents |= march_.noisy_shifts();
       solved.failed = outcome == MarchOutcome::kFailed;
       if (solved.failed) return;

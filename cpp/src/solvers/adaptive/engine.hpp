@@ -23,6 +23,7 @@ struct Solved {
   std::vector<SolvedSegment> segments;  // the first starts today; the rest are scratch unless all were kept
   int panels = 0, iterations = 0;
   const char* miss = "";           // why the tolerance was not met
+  bool shaky = false;              // it may be some times `tol` off
   bool doubtful_tangents = false;  // vega and the rhos need a second opinion
   bool failed = false;             // there is no value at all
 

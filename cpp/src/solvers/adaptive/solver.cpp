@@ -34,23 +34,32 @@ Diagnostics AdaptiveSolver::solve(const Problem& problem, const Effort& effort, 
   Solved& solved = kept ? *kept : scratch_;
   const auto agree = [&](const SpotValue& one, const SpotValue& other) { return greeks_agree(one, other, effort.tol); };
   Diagnostics report{.route = Route::kAdaptive, .retries = -1};
-  doubted_.clear();
-  for (const double factor : tuned::kTighter) {
-    if (factor > 1 && effort.tol / factor < kTightestWorkingTolerance) break;
+  const auto attempt = [&](double factor) {
     engine_.solve(problem, effort.tightened(factor), kept != nullptr, solved);
-    const bool valued = today_.run(solved, spots, effort.greeks, out);
-    ++report.retries;
     report.panels = solved.panels;
     report.iterations += solved.iterations;
+    return today_.run(solved, spots, effort.greeks, out);
+  };
+  doubted_.clear();
+  bool first_was_shaky = false;
+  for (const double factor : tuned::kTighter) {
+    if (factor > 1 && effort.tol / factor < kTightestWorkingTolerance) break;
+    const bool valued = attempt(factor);
+    ++report.retries;
     report.reason = !solved.met() ? solved.miss
                     : valued      ? ""
                                   : "today's value is below the payoff, or fgt_order is too low for tol";
     if (!met(report)) continue;
+    if (factor == 1 && solved.shaky) {
+      first_was_shaky = true;
+      continue;
+    }
     const bool doubtful = solved.doubtful_tangents || (effort.greeks && fragile_greeks(solved));
     if (!doubtful || std::ranges::equal(out, doubted_, agree)) break;
     doubted_ = out;
     report.reason = "no two solves agree on the Greeks";
   }
+  if (first_was_shaky && solved.failed) attempt(1);  // the best effort
   return report;
 }
 
