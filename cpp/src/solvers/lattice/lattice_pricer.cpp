@@ -35,6 +35,7 @@ void LatticePricer::price(const Row& row, const Effort& requested, Result& resul
     if (!found.exercised) {
       retrace(effort, reading);
       retrace_.write_tangents(found);
+      if (!std::ranges::all_of(found.tangent, [](double tangent) { return std::isfinite(tangent); })) return;
     }
     if (planned_.outline.exercises()) {
       if (!planned_.draw({row.omega(), spot, false}, effort.tol) || !planned_.run(effort)) return;
