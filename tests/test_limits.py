@@ -161,3 +161,32 @@ def test_a_yield_that_steps_between_zero_and_negative(yields, tol):
         found = gm.price(*batch, tol=tol)
         assert (found.status == gm.Status.OK).all()
         assert_close(cases, found.price, gm.price(*batch).price, 1e-6 * batch[0].strike)
+
+
+@pytest.mark.parametrize("smooth_vol", [False, True])
+@pytest.mark.parametrize("tol", [1e-6, 1e-8])
+def test_knots_that_differ_in_their_last_bits_are_one(tol, smooth_vol):
+    def case(seed, bits):
+        rng = np.random.default_rng(seed)
+        times = rng.uniform(0.2, 0.5) * np.arange(1, 13) / 12
+
+        def jittered():
+            return (times + np.spacing(times) * rng.integers(-2, 3, 12) * bits).tolist()
+
+        def curve(low, high):
+            return {"times": jittered(), "values": rng.uniform(low, high, 12).tolist()}
+
+        terms = {"kind": "put", "style": "american", "spot": 100, "strike": 108, "maturity": times[-1], "id": seed}
+        return terms | {
+            "rate": curve(0.03, 0.04),
+            "dividend_yield": curve(0, 0.005),
+            "vol": {"amplitude": 0.04, "decay": 2, "level": 0.2} if smooth_vol else curve(0.24, 0.26),
+            "cash": [[time, 0.5] for time in jittered()[1:-1:3]],
+        }
+
+    same, apart = ([case(seed, bits) for seed in range(200)] for bits in (0, 1))
+    expected, found = (gm.price(*build(cases), tol=tol, greeks=True) for cases in (same, apart))
+    assert (found.status == gm.Status.OK).all()
+    assert_close(same, found.price, expected.price, 108 * tol)
+    for greek in ("vega", "rho", "yield_rho"):
+        assert getattr(found, greek) == pytest.approx(getattr(expected, greek), rel=2e-3)

@@ -5,6 +5,10 @@
 namespace gitamer::detail {
 namespace {
 
+// One date, reached by two sums, can differ in its last bits. A stretch this short beside its time has no digits left
+// in the running totals, so it joins its neighbour.
+constexpr double kSliver = 1e-13;
+
 // Reads a curve piece by piece, with no branch for a flat one.
 struct Cursor {
   static constexpr double kNever = kInfinity, kNothing = 0;
@@ -37,15 +41,17 @@ void Clock::set(const Market& market, double from, double to, double least_varia
 
   Totals totals = ticks_[0] = {};
   std::size_t count = 0;
+  const double sliver = kSliver * to;
   for (double time = from; time < to;) {
-    const double next = std::min({rate.end(), yield.end(), vol.end(), to}), years = next - time;
+    const double knot = std::min({rate.end(), yield.end(), vol.end()});
+    const double next = knot < to - sliver ? knot : to, years = next - time;
     pieces_[count] = {rate.piece, yield.piece, vol.piece};
     totals = totals + (stepped_ ? Totals{years, (square(vol.start()) + least_variance) * years, rate.start() * years,
                                          yield.start() * years, 2 * vol.start() * years}
                                 : integrate(pieces_[count], time, years));
     totals.time = next - from;
     if (market.clock) totals.widening = widening_on_clock(totals);
-    ticks_[++count] = totals;
+    if (years > sliver || next == to) ticks_[++count] = totals;
     for (Cursor* cursor : {&rate, &yield, &vol}) cursor->piece += cursor->end() == next;
     time = next;
   }
