@@ -64,6 +64,8 @@ bool BoundaryMarch::march_piece() {
   pause_ = 0;
   next_opening_ = one_interval() ? kInfinity : front_.age;
   if (idle) region = {};
+  // A curve that turns lays the region's inside bare, with no cut of the segment to make that the exact payoff.
+  shaky_ |= idle && piece.accrual.terms > 2 && !solved_->panels.empty() && solved_->panels.back().end == piece.begin;
   if (!front_.trim()) return false;
   restart();
   if (idle) return true;

@@ -36,7 +36,7 @@ class BoundaryMarch {
   // The region is only where the firm cannot pay the next cash dividend.
   bool below_cash() const { return tracker_.below_cash(); }
   bool noisy_shifts() const { return noisy_shifts_; }
-  // The panels' estimates may not cover the error: many small ones have added up, or a swept edge had false roots.
+  // The panels' estimates may not cover the error: many small ones have added up, or a curve has swept the region away.
   bool shaky() const { return shaky_; }
   int iterations() const { return collocation_.steps; }
 
