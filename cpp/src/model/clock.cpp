@@ -34,17 +34,15 @@ void Clock::set(const Market& market, double from, double to, double least_varia
   from_ = from;
   least_variance_ = least_variance;
   Cursor rate(market.rate, from), yield(market.yield, from), vol(market.vol, from);
-  const std::size_t most = 2 + market.rate.piece_after(to) + market.yield.piece_after(to) + market.vol.piece_after(to) -
-                           rate.piece - yield.piece - vol.piece;
-  if (ticks_.size() < most) ticks_.resize(most), pieces_.resize(most);
   stepped_ = market.rate.stepped() && market.yield.stepped() && market.vol.stepped();
 
-  Totals totals = ticks_[0] = {};
+  Totals totals;
   std::size_t count = 0;
   const double sliver = kSliver * to;
   for (double time = from; time < to;) {
     const double knot = std::min({rate.end(), yield.end(), vol.end()});
     const double next = knot < to - sliver ? knot : to, years = next - time;
+    if (count == pieces_.size()) ticks_.resize(2 * count + 2), pieces_.resize(2 * count + 1);
     pieces_[count] = {rate.piece, yield.piece, vol.piece};
     totals = totals + (stepped_ ? Totals{years, (square(vol.start()) + least_variance) * years, rate.start() * years,
                                          yield.start() * years, 2 * vol.start() * years}

@@ -54,7 +54,7 @@ class Clock {
   double from_ = 0, least_variance_ = 0;
   bool stepped_ = false;
   std::size_t stretches_ = 0;
-  std::vector<Totals> ticks_;
+  std::vector<Totals> ticks_ = {Totals{}};
   std::vector<Pieces> pieces_;
 };
 

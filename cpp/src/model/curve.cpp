@@ -66,6 +66,10 @@ std::size_t Term::piece_after(double time) const {
 Range Term::range(double horizon) const {
   if (!shape) return {level, level};
   const std::size_t last = piece_up_to(shape, horizon);
+  if (shape->stepped) {
+    const double low = level + scale * shape->lowest[last], high = level + scale * shape->highest[last];
+    return {std::min(low, high), std::max(low, high)};
+  }
   const double at_horizon = stretch(last, horizon).at(0);
   const auto [low, high] = std::minmax({level + scale * (shape->lowest[last] + shape->amplitude),
                                         level + scale * (shape->highest[last] + shape->amplitude), at_horizon});
