@@ -165,6 +165,16 @@ def knotted(rng: random.Random) -> Case:
     }
 
 
+def far(rng: random.Random) -> Case:
+    """Five to twelve times out of the money, mostly with the variance to get there."""
+    case = rng.choice([market, listed, sweeping, knotted, clock, escrowed])(rng)
+    if not isinstance(case["vol"], dict) and rng.random() < 0.8:
+        case["vol"] = min(rng.uniform(0.3, 1.2) / math.sqrt(case["maturity"]), 3)
+    if case.get("dividend_model", "spot") != "spot":
+        case["cash"] = [[time, size / 12] for time, size in case["cash"]]
+    return case | {"strike": 100 * log_uniform(rng, 5, 12) ** (1 if case["kind"] == "call" else -1)}
+
+
 def turning(rng: random.Random) -> Case:
     """In the money, with what exercise earns growing smoothly from nothing, or from a loss."""
     maturity, vol, level = log_uniform(rng, 0.3, 6), log_uniform(rng, 0.05, 0.7), log_uniform(rng, 0.005, 0.2)
@@ -319,6 +329,7 @@ FAMILIES: dict[str, Callable[[random.Random], Case]] = {
         beside,
         sweeping,
         knotted,
+        far,
         turning,
         negative,
         stress,

@@ -23,7 +23,7 @@ def test_each_instruction_set(instruction_set, tol):
 
 
 @pytest.mark.parametrize("tol", [1e-4, 1e-6])
-@pytest.mark.parametrize("family", ["market", "clock", "beside", "sweeping", "knotted", "negative", "anything"])
+@pytest.mark.parametrize("family", ["market", "clock", "beside", "sweeping", "knotted", "far", "negative", "anything"])
 def test_agrees_with_the_adaptive_engine(family, tol):
     cases = draw(family, 500, seed=3)
     result, fine = gm.price(*build(cases), tol=tol, diagnostics=True), gm.price(*build(cases), tol=1e-8)

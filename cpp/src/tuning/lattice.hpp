@@ -83,10 +83,10 @@ inline constexpr double kLeastFirstShare = 2e-4;        // of the variance, befo
 inline constexpr double kLeastFirstForGreeks = 1.5e-5;  // that variance itself: gamma magnifies errors by its inverse
 inline constexpr double kLeastVol = 0.06;               // root mean square
 inline constexpr double kMostVolRatio = 20;
-inline constexpr double kMostRate = 0.2;   // or yield, of either sign
-inline constexpr double kMostDrift = 1.2;  // deviations
-inline constexpr double kMostSpotRatio = 5;
-inline constexpr double kMostCash = 0.1;  // share of the spot, in one dividend
+inline constexpr double kMostRate = 0.2;                     // or yield, of either sign
+inline constexpr double kMostDrift = 1.2;                    // deviations
+inline constexpr double kFarthestIn = 5, kFarthestOut = 12;  // the money, as a ratio of spot and strike
+inline constexpr double kMostCash = 0.1;                     // share of the spot, in one dividend
 // A looser tolerance is worked to as this one. Vega and the rhos need many steps to be good to 1e-3.
 inline constexpr double kLoosest = 1e-4;
 inline constexpr double kLoosestForGreeks = 1e-6;

@@ -21,13 +21,14 @@ bool PlannedLattice::takes(const Row& row, const Effort& effort, double most_var
   // With no dividend, the adaptive engine is as fast on flat parameters, and exact for a European.
   if (!pays && !(american && (market.rate.shape || market.yield.shape || market.vol.shape))) return false;
   if (!market.rate.stepped() || !market.yield.stepped() || !market.vol.stepped()) return false;
-  const double maturity = row.option.maturity, ratio = row.spot / row.option.strike;
+  const double maturity = row.option.maturity;
+  const double moneyness = row.omega() > 0 ? row.spot / row.option.strike : row.option.strike / row.spot;
   const Range vol = market.vol.range(maturity), rate = market.rate.range(maturity),
               yield = market.yield.range(maturity);
   return square(vol.low) * maturity >= range::kLeastVariance && square(vol.low) * maturity <= most_variance &&
          vol.high <= range::kMostVolRatio * vol.low &&
          std::max({-rate.low, rate.high, -yield.low, yield.high}) <= range::kMostRate &&
-         ratio < range::kMostSpotRatio && ratio * range::kMostSpotRatio > 1;
+         moneyness < range::kFarthestIn && moneyness * range::kFarthestOut > 1;
 }
 
 bool PlannedLattice::open(const Row& row, bool greeks, double most_variance) {
