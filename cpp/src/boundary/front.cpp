@@ -32,15 +32,12 @@ double Front::far_edge_enters(double stop) const {
 
 double Front::last_earning(double from, double to) const {
   constexpr double kPrecision = 1e-6;  // of the stretch; what is earned in the rest goes as its square
-  const auto room = [&](double at) {
-    const Eligible bounds = eligible(at);
-    return std::min(bounds.far, limit_at(at)) > bounds.near ? 1.0 : -1.0;
-  };
-  if (room(to) > 0) return to;
+  if (earns(to)) return to;
+  const auto sign = [&](double at) { return earns(at) ? 1.0 : -1.0; };
   const int looks = piece->accrual.terms == 2 ? 1 : tuned::kLooks;
   for (int look = looks - 1; look >= 0; --look)
-    if (const double at = std::lerp(from, to, 1.0 * look / looks); room(at) > 0)
-      return bracketed_root(room, to, -1, at, 1, kPrecision * (to - from));
+    if (const double at = std::lerp(from, to, 1.0 * look / looks); earns(at))
+      return bracketed_root(sign, to, -1, at, 1, kPrecision * (to - from));
   return to;
 }
 

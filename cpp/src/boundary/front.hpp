@@ -29,13 +29,18 @@ struct Front {
     const double inset = kInset * (piece->end - piece->begin);
     return Eligible::of(omega, *piece, std::min(std::max(at, piece->begin + inset), piece->end - inset));
   }
+  // Whether exercise earns anything within the window.
+  bool earns(double at) const {
+    const Eligible bounds = eligible(at);
+    return bounds.near < std::min(bounds.far, limit_at(at));
+  }
 
   // Keeps the region where exercise can pay, and forgets edges that the spots cannot reach. False if there is no
   // room for a new far edge.
   bool trim();
   // The age before `stop`, if any, at which negative carry enters the window, and a far edge with it.
   double far_edge_enters(double stop) const;
-  // The last age up to `to` at which exercise earns anything within the window, or `to` if there is none after `from`.
+  // The last age up to `to` at which exercise earns, or `to` if there is none after `from`.
   double last_earning(double from, double to) const;
 };
 

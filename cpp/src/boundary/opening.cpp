@@ -86,9 +86,8 @@ void OpeningSearch::search_gap(double age, const Gap& gap, Dip& dip) {
 
 // A whole asymptote can open at once, so the tolerance here is that of the likeliest place.
 OpeningSearch::Dip OpeningSearch::at_limit(double age) {
-  const Eligible eligible = front_->eligible(age);
   Dip dip{kInfinity, front_->limit_at(age), true};
-  if (!(eligible.near < std::min(eligible.far, dip.depth))) return dip;
+  if (!front_->earns(age)) return dip;
   probe_.depth[0] = dip.depth;
   sample(age, 1, &dip.value);
   dip.matters = dip.value < -tuned::kIgnoredDip * front_->window->tol() - kRounding * probe_.martingale[0];
