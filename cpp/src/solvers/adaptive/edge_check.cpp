@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "solvers/pace.hpp"
 #include "tuning/adaptive.hpp"
 
 namespace gitamer::detail {
@@ -13,18 +14,7 @@ namespace tuned = tuning::edge_check;
 
 constexpr int kProbes = 4;  // the first is at the edge
 
-// A rate and a yield, for each unit of variance.
-struct Pace {
-  double rate, yield;
-
-  double gamma_jump(double omega, double edge) const { return 2 * omega * (yield * edge - rate) / square(edge); }
-};
-
-Pace exact_pace(const Solved& solved) {
-  const Market& market = solved.problem.market;
-  const double variance = square(market.vol.just_after(0)) + solved.least_variance;
-  return {market.rate.just_after(0) / variance, market.yield.just_after(0) / variance};
-}
+Pace exact_pace(const Solved& solved) { return Pace::today(solved.problem.market, solved.least_variance); }
 
 Pace fitted_pace(const Solved& solved) {
   const Piece& piece = solved.timeline.pieces(*solved.segments[0].segment).back();
@@ -86,10 +76,9 @@ void check(const Solved& solved, int edge, std::span<const double> spots, std::s
   const double time_value = jump * square(nearest) / 2;  // if the spot is outside
   doubt.side |= nearest < shift || time_value < solved.effort.tol;
   if (!any_held) return;
-  // The fit may smooth over a knot just ahead. That moves the value by less than tol, so gamma only near the edge.
-  const double misfit = std::abs(jump - exact_pace(solved).gamma_jump(omega, at));
+  // A misfit moves the value by less than tol, so gamma only near the edge.
   const double most = tuned::kMisfit * solved.effort.tol / square(held.low * at);
-  doubt.misfit = std::max(doubt.misfit, std::min(misfit, most) / allowed);
+  doubt.misfit = std::max(doubt.misfit, std::min(misfit_in_gamma(solved, at), most) / allowed);
   doubt.residual = std::max(doubt.residual, shift * steepest);
   for (const SpotValue& excess : std::span(probes).subspan(1))
     doubt.residual = std::max(doubt.residual, tuned::kResidualMargin * std::max(std::abs(excess.delta) / kDeltaError,
@@ -97,6 +86,11 @@ void check(const Solved& solved, int edge, std::span<const double> spots, std::s
 }
 
 }  // namespace
+
+double misfit_in_gamma(const Solved& solved, double edge) {
+  const double omega = solved.problem.omega;
+  return std::abs(fitted_pace(solved).gamma_jump(omega, edge) - exact_pace(solved).gamma_jump(omega, edge));
+}
 
 EdgeDoubt doubt_beside_edges(const Solved& solved, std::span<const double> spots, std::span<const SpotValue> values,
                              TodayValue& today) {

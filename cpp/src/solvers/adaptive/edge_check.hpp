@@ -17,6 +17,9 @@ struct EdgeDoubt {
   bool any(double tol) const { return side || std::max(residual, misfit) > tol; }
 };
 
+// At an edge, in strikes. The fitted curves may smooth over a knot just ahead.
+double misfit_in_gamma(const Solved& solved, double edge);
+
 // The solve must have had Greeks, and `values` are its own at the spots.
 EdgeDoubt doubt_beside_edges(const Solved& solved, std::span<const double> spots, std::span<const SpotValue> values,
                              TodayValue& today);
