@@ -130,6 +130,24 @@ def test_gamma_just_outside_a_boundary_that_is_hard_to_place(family, row, tol):
             assert result.delta == pytest.approx(fine.delta, abs=100 * tol)
 
 
+@pytest.mark.parametrize(
+    ("family", "seed", "row"),
+    [("opening", 1, 418), ("opening", 1, 547), ("knotted", 1, 1549), ("market", 1, 99), ("market", 1, 2780)],
+)
+def test_gamma_across_the_layer_beside_a_fast_boundary(family, seed, row):
+    """There it magnifies the bias from a window's tails, which two lattices share."""
+    case = draw(family, row + 1, seed)[row]
+    solution = gm.solve(*one_row(case), tol=1e-9)
+    for spot in solution.boundary(0) * (1 + np.geomspace(2e-5, 0.015, 8)):
+        result = gm.price(*one_row(case | {"spot": spot}), greeks=True, diagnostics=True)
+        if result.status == gm.Status.OK:
+            assert result.gamma == pytest.approx(solution.greeks(spot).gamma, rel=1e-3, abs=1e-3 / case["strike"])
+        else:
+            assert family == "opening"
+            assert "Greeks" in result.diagnostics.reason
+    assert result.status == gm.Status.OK
+
+
 @pytest.mark.parametrize("dividends", [QUARTERLY, gm.Dividends(cash=[(1 / 365, 2), (0.5, 2)])])
 @pytest.mark.parametrize("kind", ["put", "call"])
 def test_smooth_along_a_ladder_of_volatilities(kind, dividends):

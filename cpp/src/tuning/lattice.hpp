@@ -28,6 +28,7 @@ inline constexpr double kCoarsestCutoff = 4;
 namespace lattice_plan {
 // -- Larger is more accurate, and slower.
 inline constexpr double kTailSize = 0.015;  // times exp(-z^2 / 2): the error of a window z deviations wide
+inline constexpr double kWideTail = 100;    // times less of that error, where windows are wide
 inline constexpr double kBlurMargin = 0.6;  // deviations that a Gaussian mean takes beyond that
 inline constexpr double kCallTail = 0.8;    // a call's window has this many more deviations for each of the total
 // The steps that each source of error asks for; the formulas are in Outline.
@@ -125,7 +126,9 @@ inline constexpr double kMostJolt = 0.002;  // share of the carry: a fit's gamma
 inline constexpr double kFitFrom = 2;    // nodes from the edge
 inline constexpr double kOnEdge = 2e-3;  // nodes, within which a fit cannot tell the spot's side
 // -- Fastest near these values; either way costs steps or retries.
-inline constexpr int kMostRetries = 3;
+inline constexpr int kMostRetries = 6;
+inline constexpr double kResolved =
+    3;  // the gap between two fits, in errors allowed, from which later periods are refined
 inline constexpr double kFinerInDoubt = 3;
 inline constexpr double kRefineMargin = 1.3;
 }  // namespace lattice_check

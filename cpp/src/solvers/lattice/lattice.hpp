@@ -31,7 +31,7 @@ class Lattice {
     double edge = kNan;        // how far the spot is outside that edge, in ln S
     double layer = kInfinity;  // and how far from it gamma falls by a factor of e
   };
-  Reading today() const;
+  Reading today(double tol) const;
   // Whether the spot is clear of an edge, given a second reading of it or NaN. Two that exercise agree on all else.
   static bool same_side(double edge, double other);
 

@@ -63,8 +63,10 @@ bool LatticePricer::draw(const Row& row, const Effort& effort) {
   return planned_.open(row, effort.greeks, range::kMostVariance) && planned_.draw(terms, effort.tol);
 }
 
-// A fit beside an edge must also agree with the reading of a coarser lattice.
+// A fit beside an edge must also agree with the reading of a coarser lattice. Where gamma's layer is thin, that one
+// must be coarser in the later periods too. Those are dear, so they wait until the first period resolves the layer.
 bool LatticePricer::solve(const Effort& effort, Lattice::Reading& reading, Diagnostics& report) {
+  bool thin = false;
   for (int tries = 0; tries <= tuned::kMostRetries; ++tries) {
     report.retries += tries > 0;
     if (!planned_.run(effort, effort.greeks ? &tape_ : nullptr)) return false;
@@ -74,12 +76,16 @@ bool LatticePricer::solve(const Effort& effort, Lattice::Reading& reading, Diagn
       report.iterations += part.steps - part.idle;
     }
     if (planned_.refine_for_edges(effort, tuned::kGammaEdgeError)) continue;
-    const Lattice::Reading coarser = std::exchange(reading, planned_.lattice.today());
-    if (!reading.fitted ||
+    const Lattice::Reading coarser = std::exchange(reading, planned_.lattice.today(effort.tol));
+    thin |= reading.layer < tuned::kThinLayer;
+    if (!(reading.fitted || thin) ||
         (reading.doubt <= tuned::kFitAgreement * effort.tol && Lattice::same_side(reading.edge, coarser.edge) &&
          gap_in_greeks(reading.found, coarser.found) <= tuned::kLatticeAgreement * effort.tol))
       return true;
-    const std::size_t refined = reading.layer < tuned::kThinLayer ? planned_.plan.parts.size() : 1;
+    if (!planned_.outline.wide() && !planned_.outline.widen(planned_.schedule)) return false;
+    const bool resolved = reading.doubt <= tuned::kResolved * effort.tol;
+    const std::size_t refined = thin && resolved ? planned_.plan.parts.size() : 1;
+    if (thin && !resolved) reading = {};
     for (std::size_t j = 0; j < refined; ++j)
       planned_.outline.demands[j].steps = tuned::kFinerInDoubt * planned_.plan.parts[j].steps;
   }

@@ -21,6 +21,8 @@ double carry_at_strike(const Schedule& schedule, double omega) {
 }  // namespace
 
 bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
+  terms_ = terms;
+  tol_ = tol;
   omega = terms.omega;
   x = std::log(terms.spot);
   american = terms.american;
@@ -30,11 +32,19 @@ bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
   const double size = omega > 0 ? std::max(terms.spot * std::exp(terms.span.high + std::max(-end.yield, 0.0)), 1.0) : 1;
   if (greeks) tol *= std::min(kGammaError * end.variance, 1.0);  // gamma magnifies errors
   const double repeated = std::max(square(schedule.periods.size() / tuned::kFewPeriods), 1.0);
-  deviations = std::sqrt(2 * std::log(tuned::kTailSize * size * repeated / tol)) +
+  deviations = std::sqrt(2 * std::log(tuned::kTailSize * size * repeated * (terms.wide ? tuned::kWideTail : 1) / tol)) +
                (omega > 0 ? tuned::kCallTail * std::sqrt(end.variance) : 0);
   floors = std::sqrt(std::sqrt(std::min(tuned::kFloorsFittedAt / tol, 1.0)));  // sampling errs as steps^-4
   if (!follow_spot(schedule, terms.span, tol)) return false;
   follow_strike(schedule);
+  return true;
+}
+
+bool Outline::widen(const Schedule& schedule) {
+  const std::vector<Demand> narrow = demands;
+  terms_.wide = true;
+  if (!draw(schedule, terms_, tol_)) return false;
+  for (std::size_t j = 0; j < narrow.size(); ++j) demands[j].steps = std::max(demands[j].steps, narrow[j].steps);
   return true;
 }
 

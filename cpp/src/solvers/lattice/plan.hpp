@@ -39,10 +39,14 @@ struct Outline {
   struct Terms {
     double omega, spot;  // in strikes
     bool american, greeks = false;
-    Range span{0, 0};  // of the spots that are wanted, in x less today's
+    Range span{0, 0};   // of the spots that are wanted, in x less today's
+    bool wide = false;  // the windows are, for gamma beside today's boundary
   };
   // False if the lattice's error estimates do not cover this contract.
   bool draw(const Schedule& schedule, const Terms& terms, double tol);
+  // Draws it again with wide windows and no fewer steps. More steps do not reduce the bias from a window's tails.
+  bool widen(const Schedule& schedule);
+  bool wide() const { return terms_.wide; }
   // Whether anybody may exercise early.
   bool exercises() const;
   // Of a Gaussian mean, in the nodes that its variance is measured in.
@@ -52,6 +56,9 @@ struct Outline {
   bool follow_spot(const Schedule& schedule, Range span, double tol);
   void count_steps(const Schedule& schedule, int index, const Prospect& prospect, double tol);
   void follow_strike(const Schedule& schedule);
+
+  Terms terms_;
+  double tol_;
 };
 
 struct Plan {

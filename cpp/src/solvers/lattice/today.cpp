@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "solvers/lattice/lattice.hpp"
+#include "solvers/pace.hpp"
 #include "tuning/book.hpp"
 #include "tuning/lattice.hpp"
 
@@ -12,6 +13,7 @@ namespace {
 namespace tuned = tuning::lattice_check;
 
 const Lattice::Reading kUnsure{{}, true, kInfinity};
+const Lattice::Reading kUnseenEdge{.found = {}, .fitted = true, .doubt = kInfinity, .layer = 0};
 
 }  // namespace
 
@@ -30,17 +32,23 @@ SpotValue Lattice::held(double value, double slope, double curvature) const {
   return {value, outline_->omega + slope / (h * spot), (curvature / h - slope) / (h * square(spot))};
 }
 
-Lattice::Reading Lattice::today() const {
+Lattice::Reading Lattice::today(double tol) const {
   const bool exercises = part_.idle < part_.steps && time_value(0) <= kExercised;
   if (!outline_->greeks) return {exercises ? exercised() : SpotValue{value()}};
   for (const Sighting& edge : sightings_) {
     const double distance = outline_->omega * edge.node;  // from the edge out to the spot
-    if (edge.period == 0 && distance <= tuned::kFitWithin && distance >= (exercises ? -1 : -tuned::kFitWithin))
-      return edge.jolt > tuned::kMostJolt * edge.carry ? kUnsure : beside_edge(distance);
+    if (edge.period > 0 || distance > tuned::kFitWithin || distance < (exercises ? -1 : -tuned::kFitWithin)) continue;
+    Reading reading = edge.jolt > tuned::kMostJolt * edge.carry ? kUnsure : beside_edge(distance);
+    if (!(reading.doubt < kInfinity)) reading.layer = grid_.spacing / edge.haste;
+    return reading;
   }
   if (exercises) return {exercised()};
   // A knot may have ended an edge beside the spot, a few steps ago.
   if (part_.idle < part_.steps && time_value(0) < tuned::kClearOfJolt * jolt(spots_[0])) return kUnsure;
+  // A time value within the tolerance may be nothing, with an edge at hand that lies between nodes or steps.
+  const Totals now = schedule_->ticks[1];
+  const double jump = Pace{now.rate / now.variance, now.yield / now.variance}.gamma_jump(outline_->omega, spots_[0]);
+  if (outline_->american && time_value(0) < tol && jump > kGammaError * tol) return kUnseenEdge;
   // Differences of the sixth order.
   const auto odd = [&](int k) { return time_value(k) - time_value(-k); };
   const auto even = [&](int k) { return time_value(k) + time_value(-k) - 2 * time_value(0); };
