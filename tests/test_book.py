@@ -11,7 +11,7 @@ import pytest
 
 import gitamer as gm
 from cases import QUARTERLY, SETS, assert_close, assert_prices, column, of_set
-from draws import build, draw, scaled
+from draws import build, draw, one_row, scaled
 
 TOL, FINER = 1e-6, 1e-8
 OPTION = gm.Option([["put"], ["call"]], [80, 100, 125], 0.9)
@@ -78,6 +78,27 @@ def test_beside_the_boundary(dividends, vol):
     np.testing.assert_allclose(found.delta, finer.delta, rtol=0, atol=100 * TOL)
     np.testing.assert_allclose(found.gamma[:, 14:], finer.gamma[:, 14:], rtol=1000 * TOL)
     assert (found.diagnostics.route[:, -8:] == "book").all()
+
+
+@pytest.mark.parametrize(
+    ("family", "index"),
+    [("market", index) for index in (1166, 2780, 3366, 3773)]
+    + [("opening", index) for index in (212, 458, 690)]
+    + [("knotted", index) for index in (51, 960, 1598, 1976, 2499)],
+)
+def test_gamma_beside_a_boundary_that_moves_fast_or_earns_little(family, index):
+    case = draw(family, index + 1, 1)[-1]
+    solution = gm.solve(*one_row(case), tol=1e-9)
+    edge, distances = solution.boundary(0), np.geomspace(2e-5, 0.12, 14)
+    spots = edge * (1 + np.r_[-distances, distances])
+    book = gm.prepare(*one_row(case | {"spot": edge, "vol": scaled(case["vol"], 1 / 1.1)}))
+    found, fine = book.price(spots, 1.1 * book.vol, greeks=True, diagnostics=True), solution.greeks(spots)
+    held = found.diagnostics.route == "book"
+    assert held[[13, 27]].all()
+    assert found.gamma[held] == pytest.approx(fine.gamma[held], rel=1000 * TOL, abs=1000 * TOL / case["strike"])
+    plain = book.price(spots, 1.1 * book.vol, diagnostics=True)
+    assert (plain.diagnostics.route == "book").all()
+    assert plain.price == pytest.approx(fine.price, abs=TOL * case["strike"])
 
 
 @pytest.mark.parametrize(

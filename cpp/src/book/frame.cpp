@@ -36,9 +36,18 @@ bool Frame::cover(int node, Range depths, double margin) {
   const Range wanted{depths.low - margin, depths.high + margin};
   span = solved ? hull(span, wanted) : wanted;
   solved_ |= 1u << node;
+  return slices_.solve(node, row_at(node), span, brief_.effort, marks_[node]);
+}
+
+Row Frame::row_at(int node) const {
   Row row = brief_.row;
   row.market.requote(brief_.vol, vol(node));
-  return slices_.solve(node, row, span, brief_.effort, marks_[node]);
+  return row;
+}
+
+EdgeMargins Frame::margins_at(int node) const {
+  if (!std::isfinite(marks_[node].edge)) return {};
+  return edge_margins(slices_, node, row_at(node), marks_[node], spans_[node].low, brief_.effort);
 }
 
 Range Frame::depths_at(int node) const {
@@ -55,6 +64,8 @@ Range Frame::spread(int node, double anchor) const {
 Attempt Frame::lay(bool along_edge) {
   const auto [shallow, deep] = brief_.depths;
   ready_ = 0;
+  unsure_ = -kInfinity;
+  shift_ = 0;
   band_ = {band_.vols};
   sharpest_ = std::sqrt(brief_.row.option.maturity);
   const double reach = tuned::kAnchorReach * vol(0) * sharpest_;
@@ -62,7 +73,7 @@ Attempt Frame::lay(bool along_edge) {
   along_edge_ = false;
   measure();
   if (!cover(0, hull(depths_at(0), {shallow - tuned::kMargin, deep + tuned::kMargin}), 0)) return Attempt::kDeclined;
-  along_edge_ = along_edge || marks_[0].edge <= deep;
+  along_edge_ = along_edge || marks_[0].edge <= deep || marks_[0].edge - margins_at(0).unsure <= deep;
   const Attempt attempt = along_edge_ ? follow_edge() : follow_kink();
   if (attempt == Attempt::kDone && !exercised()) measure();
   return attempt;
@@ -157,8 +168,12 @@ Attempt Frame::reach(int last) {
     }
     if (!std::isfinite(marks.edge) || marks.far_edge <= brief_.depths.high) return Attempt::kLostEdge;
     pass_through(band_.edge, node, marks.edge);
-    band_.edge_doubt = (node > 0 ? tuned::kEdgeDoubt * std::abs(band_.edge[node]) : 0) +
-                       tuned::kLeastEdgeDoubt * std::sqrt(brief_.effort.tol);
+    if (node < least_nodes()) {
+      const EdgeMargins margins = margins_at(node);
+      shift_ = std::max(shift_, margins.shift);
+      unsure_ = std::max(unsure_, margins.unsure / vol(node));
+    }
+    band_.edge_doubt = shift_ + (node > 0 ? tuned::kEdgeDoubt * std::abs(band_.edge[node]) : 0);
   }
   return Attempt::kDone;
 }

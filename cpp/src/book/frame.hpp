@@ -2,6 +2,7 @@
 // each node's slice over the depths that the band's clearances reach there.
 #pragma once
 
+#include "book/edge_margins.hpp"
 #include "book/tables.hpp"
 #include "solvers/slices.hpp"
 
@@ -53,10 +54,14 @@ class Frame {
   double anchor(int node) const { return sum_terms(band_.anchor, kTermsAtNodes[node]); }
   Range clearances() const { return clearances_; }
   double sharpest() const { return sharpest_; }  // the width in clearance of what the anchor follows
+  // The clearance below which Greeks are not held. It is known once the least nodes are ready.
+  double unsure() const { return unsure_; }
   const Band& band() const { return band_; }
   const Brief& brief() const { return brief_; }
 
  private:
+  Row row_at(int node) const;
+  EdgeMargins margins_at(int node) const;
   bool cover(int node, Range depths, double margin);
   Range depths_at(int node) const;  // of the band's clearances
   Range spread(int node, double anchor) const;
@@ -73,7 +78,8 @@ class Frame {
   unsigned solved_ = 0;  // a bit for each node
   Range spans_[kVolNodes], clearances_;
   Landmarks marks_[kVolNodes];
-  double sharpest_;
+  double sharpest_, unsure_;
+  double shift_;  // the largest of the edge's, in the slices that were probed
 };
 
 }  // namespace gitamer::detail

@@ -58,6 +58,10 @@ Attempt PatchFitter::fit() {
   // The edge is known only once some nodes are ready, even if every patch fails at the first.
   if (const Attempt attempt = frame_.reach(frame_.least_nodes() - 1); attempt != Attempt::kDone) return attempt;
   double from = low;
+  if (frame_.unsure() > low) {
+    from = std::min(frame_.unsure(), high);
+    if (const Attempt attempt = add({low, from}, 0); attempt != Attempt::kDone || from == high) return attempt;
+  }
   for (const double cut : {-width, 0.0, width, high}) {
     if (cut != high && !(high - low > 2 * width && cut > from + width / 4 && cut < high - width / 4)) continue;
     if (const Attempt attempt = add({from, cut}, 0); attempt != Attempt::kDone) return attempt;
@@ -88,10 +92,11 @@ Attempt PatchFitter::fit_patch(Patch& patch) {
   placed_ = 0;
   in_money_ = patch.in_money = frame_.anchor(0) - frame_.vol(0) * (low + high) / 2 > frame_.brief().forward_strike;
   const Brief& brief = frame_.brief();
+  const int fields = high <= frame_.unsure() ? 1 : brief.fields;
   // Gamma is the roughest in the spot, and so shows the soonest that a patch is too wide.
   for (const Field field :
        {kGammaField, kValueField, kDeltaField, kVegaField, kRhoField, kYieldRhoField, kCashRhoField}) {
-    if (field >= brief.fields) continue;
+    if (field >= fields) continue;
     fits_[field].terms = 0;
     fits_[field].allowed = kInfinity;
     if (field == kCashRhoField && !brief.row.market.pays_cash_by(brief.row.option.maturity)) continue;
@@ -100,7 +105,7 @@ Attempt PatchFitter::fit_patch(Patch& patch) {
     else if (const Attempt attempt = fit_field(field); attempt != Attempt::kDone)
       return attempt;
   }
-  for (int field = 0; field < brief.fields; ++field) patch.series[field] = store(fits_[field]);
+  for (int field = 0; field < fields; ++field) patch.series[field] = store(fits_[field]);
   return Attempt::kDone;
 }
 

@@ -43,6 +43,7 @@ void Tables::find(Run table, Moneyness spot, double vol, Place& place) const {
   const auto [low, high] = place.patch->clearances;
   place.z = (2 * clearance - low - high) / (high - low);
   if (place.patch->series[kValueField].rows == 0 || !(std::abs(place.z) <= kFarthest)) return;
+  place.on_edge |= place.patch->series[kGammaField].rows == 0;
   place.coefficients = coefficients.data();
   place.vol = vol;
   place.payoff = spot.payoff;

@@ -26,7 +26,7 @@ struct Run {
 struct Patch {
   Range clearances;
   // Delta is held times the volatility, and gamma times its square, which steadies both beside an edge. A patch that
-  // failed its checks has no rows.
+  // failed its checks has no rows, and one too near the edge for Greeks has only the value's.
   PatchSeries series[kFields];
   bool in_money = false;  // its value is held less the payoff's line
 };
@@ -55,7 +55,7 @@ enum class Found { kNothing, kExercised, kHeld };
 // A place in a table. Finding it is apart from summing there, so that many rows can wait for memory at once.
 struct Place {
   Found found = Found::kNothing;
-  bool on_edge;  // too near it to be sure of the side, on which gamma turns
+  bool on_edge;  // too near it for Greeks: the side is in doubt, or the patch holds none
   const Patch* patch;
   const double* coefficients;
   double z, vol, payoff;

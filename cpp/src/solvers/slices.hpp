@@ -13,6 +13,8 @@ struct Landmarks {
   double far_edge = kInfinity;  // where that region ends
   double kink = kInfinity;      // the edge at the first ex-date, which only the variance until then has smoothed
   double kink_variance = kInfinity;
+  double error = 0;   // in the value beside the edge, as a share of the tolerance
+  double misfit = 0;  // in gamma at the edge, from a curve's knot just ahead
   EdgeCensus census{};
 };
 

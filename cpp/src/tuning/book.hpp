@@ -13,7 +13,9 @@ namespace slices {
 // leave that room already.
 inline constexpr double kFiner = 2;
 inline constexpr double kGammaEdgeError = 0.1;  // less than for one spot, since the fits check gamma too
-inline constexpr double kEdgeReach = 5;         // nodes beyond the span, within which an edge is fitted
+// Shares of the tolerance, for the value's error beside a moving edge. The adaptive engine gets the harder edges.
+inline constexpr double kLatticeError = 0.1, kAdaptiveError = 0.6;
+inline constexpr double kEdgeReach = 5;  // nodes beyond the span, within which an edge is fitted
 // -- Fitted; either way is less accurate.
 inline constexpr double kFitFrom = 2.5;  // nodes from the edge
 // -- Larger is faster, and less accurate.
@@ -36,9 +38,21 @@ inline constexpr double kKinkReach = 3;     // deviations beyond the spots, with
 inline constexpr double kAnchorReach = 3;   // likewise, the farthest that the forward strike serves as the anchor
 // -- Larger is more accurate, and slower.
 inline constexpr double kEdgeDoubt = 2;  // times the last term of an edge's polynomial
-// Times the root of the tolerance, the same for the solves' own error in the edge.
-inline constexpr double kLeastEdgeDoubt = 0.05;
 }  // namespace frame
+
+// Beside today's exercise boundary. book/edge_margins.cpp
+namespace edge_margins {
+// -- Larger is more accurate, and leaves more rows to be solved afresh.
+inline constexpr double kStillShift = 0.05;  // times the distance at which the time value is about the tolerance
+inline constexpr double kMovingShift = 0.1;  // times the tolerance, over the time value's slope
+inline constexpr double kUnknown = 0.03;     // both margins, where gamma cannot be probed
+// -- Larger is faster, and less accurate.
+inline constexpr double kMostMisfit = 0.5;  // share of gamma's allowance
+// -- Fitted; either way is less accurate.
+inline constexpr double kNearestProbe = 3e-4;   // nearer, gamma's own error passes for a layer
+inline constexpr double kProbeRatio = 1.3;      // the last is at 0.015, and a thicker layer needs no margin
+inline constexpr double kThinnestLayer = 1e-5;  // a thinner one lies within the edge's shift
+}  // namespace edge_margins
 
 // Fitting and checking the polynomials. book/patch_fitter.cpp
 namespace patches {

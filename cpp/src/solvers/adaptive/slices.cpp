@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solvers/adaptive/edge_check.hpp"
 #include "tuning/book.hpp"
 
 namespace gitamer::detail {
@@ -39,9 +40,10 @@ bool AdaptiveSlices::solve(int node, const Row& row, Range depths, const Effort&
   const double probes[] = {lowest, std::sqrt(lowest * highest), highest};  // for the solver's check of its Greeks
   Solved& solved = solved_[node];
   if (!met(solver_.solve(problem, effort.tightened(tuning::slices::kFiner), probes, values_, &solved))) return false;
-  marks = {.census = solved.census};
+  marks = {.error = tuning::slices::kAdaptiveError, .census = solved.census};
   mark_edges(solved.segments[0].region, depths, marks);
   if (problem.american) mark_kink(solved, marks);
+  if (std::isfinite(marks.edge)) marks.misfit = misfit_in_gamma(solved, std::exp(omega * marks.edge));
   edges_[node] = marks.edge;
   return true;
 }

@@ -30,7 +30,7 @@ bool LatticeSlices::solve(int node, const Row& contract, Range depths, const Eff
   const double finer = american && planned.schedule.periods.size() > 1 ? 1 : tuned::kFiner;
   slice.effort = effort.tightened(finer * std::max(square(excess), 1.0));
   slice.shifts = 0;
-  const Outline::Terms terms{omega, spot, american, true, {-half, half}};
+  const Outline::Terms terms{omega, spot, american, true, {-half, half}, wide_};
   if (!planned.outline.draw(planned.schedule, terms, slice.effort.tol) || !run(slice)) return false;
   if (effort.greeks) slice.differentiate();
   slice.mark(depths, marks);
@@ -46,10 +46,14 @@ bool LatticeSlices::run(Slice& slice) {
     if (!planned.run(slice.effort)) return false;
     if (planned.refine_for_edges(slice.effort, tuned::kGammaEdgeError)) continue;
     if (!planned.lattice.profile(slice.base)) return false;
+    const bool widens = !wide_ && !std::isinf(slice.base.edge);
+    wide_ |= widens;
+    if (widens && !planned.outline.widen(planned.schedule)) return false;
     if (slice.base.doubt > tuned::kFitAgreement * slice.effort.tol) {
       demands[0].steps = tuned::kFinerInDoubt * planned.plan.parts[0].steps;
       continue;
     }
+    if (widens) continue;
     for (std::size_t j = 0; j < demands.size(); ++j) refined_[j] = demands[j].steps;
     return true;
   }
@@ -69,8 +73,11 @@ void LatticeSlices::Slice::differentiate() {
 }
 
 void LatticeSlices::Slice::mark(Range depths, Landmarks& marks) const {
-  marks = {.census = planned.lattice.census()};
+  marks = {.error = tuned::kLatticeError, .census = planned.lattice.census()};
   if (base.edge <= depths.high) marks.edge = base.edge < depths.low ? -kInfinity : base.edge;
+  for (const Lattice::Sighting& edge : planned.lattice.sightings())  // half of what a jolt adds to gamma's jump
+    if (edge.period == 0 && std::isfinite(marks.edge))
+      marks.misfit += 3 * edge.jolt / square(base.grid.spacing * std::exp(planned.outline.omega * marks.edge));
   const Schedule& schedule = planned.schedule;
   if (schedule.periods.size() == 1) return;
   const Totals& ex_date = schedule.end(schedule.periods[0]);

@@ -10,7 +10,10 @@ namespace gitamer::detail {
 
 class LatticeSlices : public Slices {
  public:
-  void restart() override { refined_.clear(); }
+  void restart() override {
+    refined_.clear();
+    wide_ = false;
+  }
   bool solve(int node, const Row& row, Range depths, const Effort& effort, Landmarks& marks) override;
   bool sample(int node, Field field, PatchSamples& samples) override;
 
@@ -31,6 +34,7 @@ class LatticeSlices : public Slices {
 
   Slice slices_[kVolNodes];
   std::vector<double> refined_;  // the steps in each period that earlier slices found they needed
+  bool wide_ = false;            // and whether they found an edge today
 };
 
 }  // namespace gitamer::detail
