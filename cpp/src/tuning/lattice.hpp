@@ -59,7 +59,8 @@ inline constexpr double kOnsetJump = 4;
 inline constexpr double kMaturityKink = 0.8;
 inline constexpr double kMaturityTilt = 0.5;
 inline constexpr double kCallKink = 2.6;
-inline constexpr double kDeep = 2;  // deviations into the money, where the boundary's carry is taken
+inline constexpr double kBoundMargin = 3;  // a premium's bound counts as this much more: its estimate has such room
+inline constexpr double kDeep = 2;         // deviations into the money, where the boundary's carry is taken
 // Steps' worth of variance that must have smoothed a value before a lattice samples it.
 inline constexpr double kSmoothForPut = 3;
 inline constexpr double kSmoothForCall = 12;

@@ -82,9 +82,10 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
     const auto left_at = [&](double place) { return period.drop.after(std::exp(after + place)); };
     const double least_left = period.drop.any() ? left_at(window.low) : 1;
     const bool solvent = least_left > 0;
-    demand.idle_share = prospect.premium < tuned::kNegligible * tol / count ? 1
-                        : omega < 0 && solvent ? std::min(idle_variance(schedule, period, 0) / variance, 1.0)
-                                               : 0;
+    demand.idle_share =
+        std::min(prospect.premium, tuned::kBoundMargin * prospect.most) < tuned::kNegligible * tol / count ? 1
+        : omega < 0 && solvent ? std::min(idle_variance(schedule, period, 0) / variance, 1.0)
+                               : 0;
     if (demand.idle_share > kWhole) demand.idle_share = 1;
     if (demand.idle_share < 1 && prospect.irregular) return false;
     demand.middle = middle;
@@ -137,11 +138,15 @@ void Outline::count_steps(const Schedule& schedule, int index, const Prospect& p
                        tuned::kTilt * prospect.tilt * std::sqrt(variance);
   const double stencil =
       square(tuned::kStepsForStencil * variance / seen) * std::sqrt(seen) / tol * (1 + tuned::kStencilGrowth * seen);
-  const double steady = square(tuned::kStepsForPremium) * prospect.premium / share * std::sqrt(part);
-  const double rest = std::cbrt(square(rough / share) * part);
-  demand.steps = std::max(
-      {demand.steps, std::sqrt(floors * square(tuned::kMoreSteps * deviations) + stencil + steady + square(rest)),
-       tuned::kStepsForOnset * prospect.onset / tol, greeks ? tuned::kStepsForGamma * variance / seen : 0});
+  // Exercise that is a step late loses at most that step's carry.
+  const double enough = prospect.most / share;
+  const double steady =
+      std::min(square(tuned::kStepsForPremium) * prospect.premium / share * std::sqrt(part), square(enough));
+  const double rest = std::min(std::cbrt(square(rough / share) * part), enough);
+  demand.steps = std::max({demand.steps,
+                           std::sqrt(floors * square(tuned::kMoreSteps * deviations) + stencil + steady + square(rest)),
+                           std::min(tuned::kStepsForOnset * prospect.onset / tol, enough),
+                           greeks ? tuned::kStepsForGamma * variance / seen : 0});
   if (last) {
     const double strike = -x - Schedule::drift(end), onset = strike + omega * prospect.sure;
     corners = {std::min(strike, onset), std::max(strike, onset)};

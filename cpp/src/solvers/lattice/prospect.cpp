@@ -21,6 +21,16 @@ double least_depth_of_call(const Schedule& schedule, const Schedule::Period& per
   return -std::log(most) - (schedule.end(period).rate - schedule.start(period).rate) / 2;
 }
 
+// The carry's positive part is an option struck at S = r / q. By Mills' ratio, one that is d deviations out of the
+// money is worth at most density(d) deviation / (1 + d^2) of what it delivers. `deepest` is the middle path's depth.
+double most_carry(double omega, double rate, double yield, double deepest, double variance, double deviation) {
+  if (!(rate > 0 && yield > 0)) return kInfinity;
+  const double distance = (omega * std::log(rate / yield) - deepest - (omega > 0 ? variance : 0)) / deviation;
+  if (!(distance > 0)) return kInfinity;
+  const double delivered = omega > 0 ? yield * std::exp(deepest + variance / 2) : rate;
+  return delivered * std::exp(-square(distance) / 2) * kInvSqrtTwoPi * deviation / (1 + square(distance));
+}
+
 }  // namespace
 
 Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, double omega, double depth,
@@ -73,6 +83,7 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
           jumps * chance,
           onset * chance * slowest * schedule.variance(period) / years,
           std::abs(flow) * chance,
+          years * most_carry(omega, rate, yield, deepest, end.variance, geared),
           eligible.near,
           sure,
           rates.low < 0 || std::max(rate_leap, yield_leap) > tuned::kMostRateJump};

@@ -11,6 +11,7 @@ struct Prospect {
   double jumps = 0;         // likewise for the largest jump in the carry, which the smooth-pasting term does not follow
   double onset = 0;         // and for one that makes a knot the best time to exercise, which no step falls on
   double tilt = 0;          // and for the carry's slope in ln S
+  double most = kInfinity;  // a bound on the premium, where the place at which the carry turns positive is far
   double near = kInfinity;  // the least depth at which exercise can pay
   double sure = kInfinity;  // and the least at which it can throughout
   bool irregular = false;   // the region may have a far edge that matters, or its edge may leap
