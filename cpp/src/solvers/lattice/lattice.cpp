@@ -56,7 +56,7 @@ void Lattice::enter(int index) {
 // Nodes beyond the window: for a stencil, and for an edge beside it where the spot has had little time to spread.
 int Lattice::margin() const {
   constexpr int kFitReach = 13;  // the farthest from the spot that a PastingFit reads
-  if (period_->first == 0 && outline_->greeks) return kFitReach;
+  if (period_->first == 0 && outline_->greeks) return part_.idle < part_.steps ? kFitReach : kStencil;
   return schedule_->start(*period_).variance < square(tuned::kNarrow * part_.spacing) ? kStencil - 1 : kStencil / 2;
 }
 
