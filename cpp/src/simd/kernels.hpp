@@ -179,8 +179,8 @@ struct Kernels {
   void (*retrace_steps)(RetracedSteps&, const double* spots, double* chances);
   void (*retrace_blur)(const Grid& from, const double* chances, double variance, int radius, int stride, const Grid& to,
                        double* weights, double* out);
-  DropChances (*retrace_drop)(const LatticeDrop&, const double* values, double line, const double* held,
-                              const double* spots, const double* places, double* chances, double* rows, double* out);
+  DropChances (*retrace_drop)(const LatticeDrop&, const RetracedDrop&, const double* spots, double* chances,
+                              double* rows, double* out);
   BlackChances (*retrace_black)(const Grid&, const double* spots, Claim payoff, double strike, double variance,
                                 const double* shares, const double* chances);
 

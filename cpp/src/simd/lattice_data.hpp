@@ -82,6 +82,13 @@ struct BlackChances {
   double cash, asset, moment, density;  // of the put on those that are held, with the asset's moment in nodes
 };
 
+// Carries the chances forward over a taped ex-date.
+struct RetracedDrop {
+  Grid from, to;                  // where they are on the earlier grid, and what holds their stencils on the later one
+  const double *places, *values;  // from lattice_drop, before any exercise
+  const double* held;             // the share of each node that is, or null
+};
+
 // Chances over an ex-date. With G the chance held times the value's slope in E after the drop:
 struct DropChances {
   Stopped exercised;

@@ -102,16 +102,46 @@ inline void retrace_blur(const Grid& from, const double* chances, double varianc
   }
 }
 
-// Leaves the chances that are held, as `held` says if it is given, and adds them to `out` on the later grid. `values`
-// are those on the earlier one before any exercise, less `line` times E. Their slope is a difference of the eighth
-// order, which a kink does not disturb, since the chances are smooth around it.
-inline DropChances retrace_drop(const LatticeDrop& given, const double* values, double line, const double* held,
-                                const double* spots, const double* places, double* chances, double* rows, double* out) {
+// Sums stencils of chances on the nodes of a grid. Those that start at the same node modulo kStencil have a row of
+// their own, shifted so that each is aligned: a load that overlaps a recent store in part would wait for it.
+class StencilSums {
+ public:
+  StencilSums(const Grid& grid, double* rows) : low_(grid.low), length_(grid.high - grid.low + kStencil), rows_(rows) {
+    for (long j = 0; j < kStencil * length_; j += kLanes) store(rows + j, Vec(0.0));
+  }
+
+  // The part of the stencil from node `first` that starts `part` nodes into it.
+  GITAMER_INLINE void add(long first, int part, Vec chances) const {
+    const long shift = (first - low_) & (kStencil - 1);
+    double* const to = rows_ + shift * (length_ - 1) + (first - low_) + part;
+    store(to, load(to) + chances);
+  }
+
+  void write(double* out) const {
+    for (long j = 0; j < length_ - kStencil; j += kLanes) {
+      const auto two = [&](long shift) {
+        return load(rows_ + shift * (length_ - 1) + j) + load(rows_ + (shift + 1) * (length_ - 1) + j);
+      };
+      store(out + low_ + j, (two(0) + two(2)) + (two(4) + two(6)));
+    }
+  }
+
+ private:
+  long low_, length_;
+  double* rows_;
+};
+
+// Leaves the chances that are held, and carries them to `out`. The values' slope is a difference of the eighth order,
+// which a kink does not disturb, since the chances are smooth around it.
+inline DropChances retrace_drop(const LatticeDrop& given, const RetracedDrop& taped, const double* spots,
+                                double* chances, double* rows, double* out) {
+  const auto [from, to, places, values, held] = taped;
   const LatticeDrop drop = given;
   const int low = drop.earlier.low, high = drop.earlier.high;
+  const StencilSums sums(to, rows);
   StoppedLanes exercised;
   Vec slope(0.0), earlier(0.0), later(0.0);
-  for (int i = low; i < high; i += kLanes) {
+  for (int i = from.low; i < from.high; i += kLanes) {
     const Vec node = lane_index() + i, spot = load(spots + i), place = load(places + i);
     Vec chance = load(chances + i);
     if (held) {
@@ -119,10 +149,10 @@ inline DropChances retrace_drop(const LatticeDrop& given, const double* values, 
       store(chances + i, chance *= load(held + i));
       exercised.add(all - chance, (all - chance) * spot, node);
     }
-    const auto odd = [&](int k) { return load(values + i + k) - load(values + i - k); };
+    const auto odd = [at = values + i](int k) { return load(at + k) - load(at - k); };
     const Vec difference = mul_add(4.0 / 5, odd(1), -0.2 * odd(2)) + mul_add(4.0 / 105, odd(3), (-1.0 / 280) * odd(4));
     const auto inside = (node >= Vec(low + kStencil / 2)) & (node < Vec(high - kStencil / 2));
-    const Vec moved = where(inside, chance * mul_add(difference, 1 / drop.earlier.spacing, line * spot), 0.0);
+    const Vec moved = where(inside, chance * mul_add(difference, 1 / drop.earlier.spacing, drop.lost * spot), 0.0);
     const Vec per_spot = moved / (drop.kept * spot);
     slope += per_spot;
     earlier = mul_add(moved, node, earlier);
@@ -132,16 +162,10 @@ inline DropChances retrace_drop(const LatticeDrop& given, const double* values, 
     for (Vec& weight : interpolation.weights) weight *= chance;
     for (int j = 0; j < kStencil; j += kLanes) {
       transpose(interpolation.weights + j);
-      for (int lane = 0; lane < kLanes; ++lane)
-        store(rows + (i - low + lane) * kStencil + j, interpolation.weights[j + lane]);
+      for (int lane = 0; lane < kLanes; ++lane) sums.add(interpolation.first[lane], j, interpolation.weights[j + lane]);
     }
   }
-  // Neighbours add to the same nodes, and would wait for each other's stores.
-  for (int start = 0; start < kStencil; ++start)
-    for (int k = start; k < high - low; k += kStencil) {
-      double* const to = out + static_cast<long>(std::floor(places[low + k])) - (kStencil / 2 - 1);
-      for (int j = 0; j < kStencil; j += kLanes) store(to + j, load(to + j) + load(rows + k * kStencil + j));
-    }
+  sums.write(out);
   return {exercised.sum(), xsimd::reduce_add(slope), xsimd::reduce_add(earlier), xsimd::reduce_add(later)};
 }
 

@@ -17,6 +17,7 @@ void Retrace::run(const Kernels& kernels, const Schedule& schedule, const Outlin
   plan_ = &plan;
   tape_ = &tape;
   memory_.share_out(plan.nodes, {&chances_, &spare_, &spots_, &weights_});
+  row_memory_.share_out(kStencil * (2 * plan.nodes + kStencil), {&rows_});
   flows_.clear();
   cash_.clear();
   carried_in_spacing_ = seeds.in_spacing;
@@ -145,13 +146,20 @@ void Retrace::cross_ex_date(const Tape::Opening& opening, std::span<const Lattic
   const LatticeDrop& drop = opening.drop;
   const Grid& grid = drop.earlier;
   const Totals& end = schedule_->end(*period_);
+  Grid from = grid;
+  from.low = std::clamp(grid_.low, grid.low, grid.high - kMaxLanes);
+  from.high = std::clamp(grid_.high, from.low + kMaxLanes, grid.high);
   use(grid.low, grid.high);
-  const Grid later{drop.later.origin, drop.later.spacing, (drop.later.low - kStencil / 2) & -kMaxLanes,
-                   padded(drop.later.high + kStencil / 2)};
+  const double* places = tape_->nodes(grid, opening.places);
+  const auto around = [&](double low, double high) {
+    return Grid{drop.later.origin, drop.later.spacing, (static_cast<int>(std::floor(low)) - kStencil / 2) & -kMaxLanes,
+                padded(static_cast<int>(std::floor(high)) + 1 + kStencil / 2)};
+  };
+  const Grid later = around(drop.later.low, drop.later.high - 1);
   std::fill(spare_ + later.low, spare_ + later.high, 0.0);
-  const DropChances found = kernels_->retrace_drop(
-      drop, tape_->nodes(grid, opening.values), drop.lost, tape_->nodes(grid, opening.held), spots_,
-      tape_->nodes(grid, opening.places), chances_, rows_.room((grid.high - grid.low) * kStencil), spare_);
+  const RetracedDrop taped{from, around(places[from.low], places[from.high - 1]), places,
+                           tape_->nodes(grid, opening.values), tape_->nodes(grid, opening.held)};
+  const DropChances found = kernels_->retrace_drop(drop, taped, spots_, chances_, rows_, spare_);
   carried_ = {};
   for (const LatticeEdge& edge : edges) mend(opening, edge);
   std::swap(chances_, spare_);
