@@ -49,7 +49,8 @@ void Retrace::run(const Kernels& kernels, const Schedule& schedule, const Outlin
 void Retrace::enter(int index) {
   period_ = &schedule_->periods[index];
   part_ = plan_->parts[index];
-  tick_ = period_->first;
+  variance_ = schedule_->variance(*period_);
+  enter_stretch(period_->first);
   in_spacing_ = carried_in_spacing_;
   in_start_ = in_end_ = 0;
   first_flow_ = flows_.size();
@@ -58,33 +59,47 @@ void Retrace::enter(int index) {
   stop_at_payoff(0, schedule_->start(*period_), part_.spacing, carried_);
 }
 
+void Retrace::enter_stretch(int tick) {
+  const Totals &from = schedule_->ticks[tick], &to = schedule_->ticks[tick + 1];
+  const double start = schedule_->start(*period_).variance;
+  stretch_ = {tick,
+              from,
+              to.time,
+              1 / (to.variance - from.variance) * (to - from),
+              from.variance - start,
+              tick + 1 < period_->last ? to.variance - start : kInfinity};
+}
+
 void Retrace::leave() {
-  const double in_variance = in_spacing_ / (2 * schedule_->variance(*period_));
+  const double in_variance = in_spacing_ / (2 * variance_);
   flows_[first_flow_].variance += in_start_ - in_variance;
   flows_.back().variance += in_end_ + in_variance;
+}
+
+// Whether the carry of these paths turns positive at a knot.
+bool Retrace::waited_for(int knot, double chance, double asset, double cash) const {
+  const Totals* ticks = schedule_->ticks.data();
+  const auto carry = [&](int k) {
+    return chance * (cash * (ticks[k + 1].rate - ticks[k].rate) + asset * (ticks[k + 1].yield - ticks[k].yield));
+  };
+  return knot > period_->first && carry(knot - 1) < 0 && carry(knot) > 0;
 }
 
 // At a share of the period's variance, paths are paid `asset`, which goes as exp(-Q - v / 2), and `cash`, as exp(-R).
 // More variance elsewhere in the period moves that moment along the curves. But if the carry turns positive at a knot
 // within a `step` of variance, the paths have waited for that knot, and stay with it.
-void Retrace::stop(double share, double chance, double asset, double cash, double step) {
-  const Totals* ticks = schedule_->ticks.data();
-  const double variance = schedule_->start(*period_).variance + share * schedule_->variance(*period_);
-  while (tick_ + 1 < period_->last && ticks[tick_ + 1].variance < variance) ++tick_;
-  const Totals &from = ticks[tick_], stretch = ticks[tick_ + 1] - from;
-  const double inverse = 1 / stretch.variance, along = (variance - from.variance) * inverse;
-  const auto carry = [&](int k) {
-    return cash * (ticks[k + 1].rate - ticks[k].rate) + asset * (ticks[k + 1].yield - ticks[k].yield);
-  };
-  const auto turns = [&](int knot) {
-    return std::abs(ticks[knot].variance - variance) < step && knot > period_->first && knot < period_->last &&
-           chance * carry(knot - 1) < 0 && chance * carry(knot) > 0;
-  };
-  const double local = turns(tick_) || turns(tick_ + 1) ? 0 : carry(tick_) * inverse, moved = -asset / 2 - local;
+inline void Retrace::stop(double share, double chance, double asset, double cash, double step) {
+  const double variance = share * variance_;
+  while (stretch_.end < variance) enter_stretch(stretch_.tick + 1);
+  const double along = variance - stretch_.begin;
+  const bool waited = (std::abs(along) < step && waited_for(stretch_.tick, chance, asset, cash)) ||
+                      (stretch_.end - variance < step && waited_for(stretch_.tick + 1, chance, asset, cash));
+  const Totals &from = stretch_.from, &pace = stretch_.pace;
+  const double local = waited ? 0 : cash * pace.rate + asset * pace.yield, moved = -asset / 2 - local;
   in_start_ += (1 - share) * moved;
   in_end_ += share * moved;
-  const double time = std::clamp(from.time + along * stretch.time, from.time, ticks[tick_ + 1].time);
-  flows_.push_back({time, from.widening + along * stretch.widening, -cash, -asset, local, chance, share < 0.5});
+  const double time = std::min(std::max(from.time + along * pace.time, from.time), stretch_.last_time);
+  flows_.push_back({time, from.widening + along * pace.widening, -cash, -asset, local, chance, share < 0.5});
 }
 
 void Retrace::stop_at_payoff(double share, const Totals& at, double spacing, const Stopped& stopped) {
@@ -113,12 +128,12 @@ void Retrace::take_leg(const Tape::Leg& leg) {
   grid_.high = std::min(grid_.high, padded(steps.high));
   if (call) mirror(grid_, chances_, spots_);
 
-  const double share = 1.0 / (part_.steps << 2 * leg.level);
+  const double share = 1.0 / (part_.steps << 2 * leg.level), step = share * variance_;
   double all_assets = 0;
   for (int n = leg.count; n >= 0; --n) {
     const double chance = stopped_[n].chance, asset = taped[n].slope * stopped_[n].asset;
     all_assets += asset;
-    stop(1 - (leg.taken + n) * share, chance, asset, taped[n].constant * chance, share * schedule_->variance(*period_));
+    stop(1 - (leg.taken + n) * share, chance, asset, taped[n].constant * chance, step);
   }
   in_spacing_ += grid_.spacing * (call ? -all_assets - stopped_[0].moment : stopped_[0].moment);
 }
@@ -204,7 +219,7 @@ void Retrace::reach_maturity(const Tape::Opening& opening) {
   const Grid& grid = opening.drop.earlier;
   const Totals& end = schedule_->end(*period_);
   const double omega = outline_->omega, share = std::max<double>(part_.idle, 1) / (part_.steps << 2 * part_.levels);
-  const double variance = share * schedule_->variance(*period_), discount = std::exp(-end.rate);
+  const double variance = share * variance_, discount = std::exp(-end.rate);
   const Claim put{-std::exp(-end.yield - end.variance / 2), discount};
   use(grid.low, grid.high);
   const BlackChances found = kernels_->retrace_black(grid, spots_, put, -Schedule::drift(end), variance,

@@ -29,7 +29,17 @@ class Retrace {
     bool after_drop;
   };
 
+  // Between two ticks.
+  struct Stretch {
+    int tick;  // at its start
+    Totals from;
+    double last_time;
+    Totals pace;        // for each unit of variance
+    double begin, end;  // in variance from the period's start; the last has no end
+  };
+
   void enter(int index);
+  void enter_stretch(int tick);
   void use(int low, int high);
   void take_leg(const Tape::Leg& leg);
   void refine();
@@ -37,6 +47,7 @@ class Retrace {
   void cross_ex_date(const Tape::Opening& opening, std::span<const LatticeEdge> edges);
   void mend(const Tape::Opening& opening, const LatticeEdge& edge);
   void reach_maturity(const Tape::Opening& opening);
+  bool waited_for(int knot, double chance, double asset, double cash) const;
   void stop(double share, double chance, double asset, double cash, double step = 0);
   void stop_at_payoff(double share, const Totals& at, double spacing, const Stopped& stopped);
   void leave();
@@ -49,7 +60,8 @@ class Retrace {
 
   const Schedule::Period* period_;
   Plan::Part part_;
-  int tick_;                   // the start of the stretch in hand
+  double variance_;  // the period's
+  Stretch stretch_;
   double in_spacing_;          // the price's derivative in the log of the period's spacing,
   double in_start_, in_end_;   // and in the variance at its ends
   std::size_t first_flow_;     // the one at its start
