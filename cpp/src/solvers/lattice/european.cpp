@@ -74,12 +74,14 @@ bool BasketEuropean::find(const Schedule& schedule, double omega, double spot, c
   double values[std::size(spots)];
   if (!value(*effort.kernels, spots, allowed, values)) return false;
   found = {values[0], (values[2] - values[1]) / (2 * step), (values[1] - 2 * values[0] + values[2]) / square(step)};
-  for (const Tangent parameter : {kVega, kRho, kYieldRho, kCashRho}) {
+  for (const Tangent parameter : {kVega, kRho, kCashRho}) {
     shifted_.shift(schedule, parameter, kShift);
     open(shifted_, omega);
     if (!value(*effort.kernels, spots, allowed, values)) return false;
     found.tangent[parameter] = (values[0] - found.value) / kShift;
   }
+  // The terms hold only the yield less the rate, and the share only the yield.
+  found.tangent[kYieldRho] = -found.tangent[kRho] - schedule.ticks.back().time * found.value;
   return true;
 }
 
