@@ -36,11 +36,11 @@ void Lattice::cross_ex_date() {
     drop.lost = half * forward_.slope;
   }
   kernels_->lattice_drop(drop, values_, spots_, places_, spare_);
-  const Landing landing{*kernels_, grid_, places_, weights_, outline_->omega < 0};
   for (const LatticeEdge& edge : edges_)
-    landing.mend(
-        edge, [&](double place) { return edge.pasting.at(place); },
-        [&](std::ptrdiff_t node, double amount) { spare_[node] += amount; });
+    Landing(edge, grid_, places_, outline_->omega < 0)
+        .mend(
+            *kernels_, weights_, [&](double place) { return edge.pasting.at(place); },
+            [&](std::ptrdiff_t node, double amount) { spare_[node] += amount; });
   std::swap(values_, spare_);
   if (tape_) {
     tape_->edges.insert(tape_->edges.end(), edges_.begin(), edges_.end());

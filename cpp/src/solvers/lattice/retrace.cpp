@@ -194,19 +194,17 @@ void Retrace::cross_ex_date(const Tape::Opening& opening, std::span<const Lattic
 // edge, and its first node may be too close to that.
 void Retrace::mend(const Tape::Opening& opening, const LatticeEdge& edge) {
   const Grid &grid = opening.drop.earlier, &later = opening.drop.later;
-  const Landing landing{*kernels_, grid, tape_->nodes(grid, opening.places), weights_, outline_->omega < 0};
+  const Landing landing(edge, grid, tape_->nodes(grid, opening.places), outline_->omega < 0);
   const double boundary = edge.pasting.boundary;
   const bool wave = edge.pasting.is_wave;
   const int first = wave, count = 3;
   for (int own = first; own < first + count; ++own) {
     const int node = edge.node + edge.outward * own;
-    const auto basis = [&](double place) {
-      double product = wave ? place - boundary : 1;
-      for (int other = first; other < first + count; ++other) product *= other == own ? 1 : place - other;
-      return product;
-    };
+    const double one = first + (own - first + 1) % count, other = first + (own - first + 2) % count;
+    const auto basis = [&](double place) { return (wave ? place - boundary : 1) * (place - one) * (place - other); };
     double chance = 0;
-    landing.mend(edge, basis, [&](std::ptrdiff_t at, double amount) { chance += chances_[at] * amount; });
+    landing.mend(*kernels_, weights_, basis,
+                 [&](std::ptrdiff_t at, double amount) { chance += chances_[at] * amount; });
     chance /= basis(own);
     spare_[node] += chance;
     const double asset = chance * std::exp(later.origin + node * later.spacing);
