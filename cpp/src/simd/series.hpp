@@ -30,7 +30,15 @@ inline void sum_series(const PatchSeries* series, int count, const double* coeff
 
 // out[i] = the sum over j of rows[j][i] values[j].
 inline void transform_patch(const double (&rows)[kPlaceNodes][kPlaceNodes], const double* values, double* out) {
-  for (int i = 0; i < kPlaceNodes; i += kLanes) store(out + i, combine(rows, kPlaceNodes, i, values, 0));
+  constexpr int kVectors = kPlaceNodes / kLanes;
+  Vec even[kVectors], odd[kVectors];  // two short chains
+  for (int v = 0; v < kVectors; ++v) even[v] = odd[v] = 0.0;
+  for (int j = 0; j < kPlaceNodes; j += 2)
+    for (int v = 0; v < kVectors; ++v) {
+      even[v] = mul_add(values[j], load(rows[j] + v * kLanes), even[v]);
+      odd[v] = mul_add(values[j + 1], load(rows[j + 1] + v * kLanes), odd[v]);
+    }
+  for (int v = 0; v < kVectors; ++v) store(out + v * kLanes, even[v] + odd[v]);
 }
 
 }  // namespace gitamer::detail::GITAMER_ISA
