@@ -47,7 +47,7 @@ EdgeMargins edge_margins(Slices& slices, int node, const Row& row, const Landmar
   double unsure = error > allowed ? layer * std::log(error / least) + shift : 0;
   if (marks.misfit > tuned::kMostMisfit * allowed)
     unsure = std::max(unsure, std::sqrt(tuning::edge_check::kMisfit * tol / allowed));
-  return {shift / at, unsure / at};
+  return {shift / at, std::max(unsure / at, marks.rough)};
 }
 
 }  // namespace gitamer::detail

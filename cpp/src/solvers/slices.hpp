@@ -14,6 +14,7 @@ struct Landmarks {
   double kink = kInfinity;      // the edge at the first ex-date, which only the variance until then has smoothed
   double kink_variance = kInfinity;
   double error = 0;   // in the value beside the edge, as a share of the tolerance
+  double rough = 0;   // the depth outside the edge in which the solve has not resolved the Greeks
   double misfit = 0;  // in gamma at the edge, from a curve's knot just ahead
   EdgeCensus census{};
 };

@@ -21,10 +21,14 @@ inline constexpr double kFitFrom = 2.5;  // nodes from the edge
 // -- Larger is faster, and less accurate.
 // The top of a band may pass the lattice's own limit on variance. It is then worked finer, by the square of the excess.
 inline constexpr double kMostVariance = 2.4;
-inline constexpr double kFitAgreement = 0.5;  // share of the error allowed, by which two fits may differ
+// Shares of the error allowed, by which two fits may differ. If the second is larger, a thin layer can hide its edge.
+inline constexpr double kFitAgreement = 0.5, kValueAgreement = 0.1;
+// -- Larger prepares faster, and leaves more rows to be solved afresh.
+// Where the fits differ on the Greeks, those are left out for so many nodes, once that is no more than this depth.
+inline constexpr double kRoughNodes = 6, kWidestRough = 0.008;
 // -- Fastest near these values; either way costs steps or retries.
-inline constexpr double kFinerInDoubt = 3;
-inline constexpr int kMostRetries = 5;
+inline constexpr double kFinerInDoubt = 3, kFinerIfNoFit = 6;
+inline constexpr int kMostRetries = 7;
 }  // namespace slices
 
 // Where the slices lie. book/frame.cpp
@@ -50,7 +54,7 @@ inline constexpr double kUnknown = 0.03;     // both margins, where gamma cannot
 inline constexpr double kMostMisfit = 0.5;  // share of gamma's allowance
 // -- Fitted; either way is less accurate.
 inline constexpr double kNearestProbe = 3e-4;   // nearer, gamma's own error passes for a layer
-inline constexpr double kProbeRatio = 1.3;      // the last is at 0.015, and a thicker layer needs no margin
+inline constexpr double kProbeRatio = 1.32;     // the last is at 0.015, and a thicker layer needs no margin
 inline constexpr double kThinnestLayer = 1e-5;  // a thinner one lies within the edge's shift
 }  // namespace edge_margins
 

@@ -93,7 +93,7 @@ void PastingFit::fit(const double (&time_values)[kNodes], double place) {
   boundary = place;
   for (int j = 0; j < kNodes; ++j) difference[j] = time_values[j] / square(first + j - place);
   for (int order = 1; order < kNodes; ++order)
-    for (int j = kNodes - 1; j >= order; --j) difference[j] = (difference[j] - difference[j - 1]) / order;
+    for (int j = kNodes - 1; j >= order; --j) difference[j] = (difference[j] - difference[j - 1]) * (1.0 / order);
 }
 
 std::array<double, 3> PastingFit::polynomial(double place) const {

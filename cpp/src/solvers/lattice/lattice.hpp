@@ -39,8 +39,8 @@ class Lattice {
   struct Profile {
     Grid grid;
     std::vector<double> nodes;
-    double edge;   // the depth at which exercise begins, as Landmarks has it; the held value is continued past it
-    double doubt;  // the gap to a second such continuation
+    double edge;  // the depth at which exercise begins, as Landmarks has it; the held value is continued past it
+    double doubt, greeks_doubt;  // the gaps to a second such continuation
   };
   // False if the exercise region is not all that lies beyond one edge.
   bool profile(Profile& profile) const;

@@ -13,6 +13,17 @@ namespace tuned = tuning::slices;
 
 constexpr int kReach = 3;  // of differences of the sixth order
 
+// Roughly the distance in which gamma falls off, beside an edge in today's span.
+double thinnest_layer(const PlannedLattice& planned) {
+  const double spacing = planned.plan.parts[0].spacing;
+  const Range span = planned.outline.demands[0].middle;
+  double layer = kInfinity;
+  for (const Lattice::Sighting& edge : planned.lattice.sightings())
+    if (edge.period == 0 && edge.node * spacing > span.low && edge.node * spacing < span.high)
+      layer = std::min(layer, spacing / edge.haste);
+  return layer;
+}
+
 }  // namespace
 
 bool LatticeSlices::solve(int node, const Row& contract, Range depths, const Effort& effort, Landmarks& marks) {
@@ -44,13 +55,17 @@ bool LatticeSlices::run(Slice& slice) {
   for (std::size_t j = 0; j < demands.size(); ++j) demands[j].steps = std::max(demands[j].steps, refined_[j]);
   for (int tries = 0; tries <= tuned::kMostRetries; ++tries) {
     if (!planned.run(slice.effort)) return false;
-    if (planned.refine_for_edges(slice.effort, tuned::kGammaEdgeError)) continue;
-    if (!planned.lattice.profile(slice.base)) return false;
-    const bool widens = !wide_ && !std::isinf(slice.base.edge);
+    const bool refined = planned.refine_for_edges(slice.effort, tuned::kGammaEdgeError);
+    const bool widens = !wide_ && thinnest_layer(planned) < tuning::lattice_check::kThinLayer;
     wide_ |= widens;
     if (widens && !planned.outline.widen(planned.schedule)) return false;
-    if (slice.base.doubt > tuned::kFitAgreement * slice.effort.tol) {
-      demands[0].steps = tuned::kFinerInDoubt * planned.plan.parts[0].steps;
+    if (refined) continue;
+    if (!planned.lattice.profile(slice.base)) return false;
+    const bool resolved = slice.base.greeks_doubt <= tuned::kFitAgreement * slice.effort.tol;
+    slice.rough = resolved ? 0 : tuned::kRoughNodes * slice.base.grid.spacing;
+    if (slice.base.doubt > tuned::kValueAgreement * slice.effort.tol || slice.rough > tuned::kWidestRough) {
+      demands[0].steps =
+          (std::isinf(slice.base.doubt) ? tuned::kFinerIfNoFit : tuned::kFinerInDoubt) * planned.plan.parts[0].steps;
       continue;
     }
     if (widens) continue;
@@ -73,7 +88,7 @@ void LatticeSlices::Slice::differentiate() {
 }
 
 void LatticeSlices::Slice::mark(Range depths, Landmarks& marks) const {
-  marks = {.error = tuned::kLatticeError, .census = planned.lattice.census()};
+  marks = {.error = tuned::kLatticeError, .rough = rough, .census = planned.lattice.census()};
   if (base.edge <= depths.high) marks.edge = base.edge < depths.low ? -kInfinity : base.edge;
   for (const Lattice::Sighting& edge : planned.lattice.sightings())  // half of what a jolt adds to gamma's jump
     if (edge.period == 0 && std::isfinite(marks.edge))

@@ -23,6 +23,7 @@ class LatticeSlices : public Slices {
     Effort effort;
     Lattice::Profile base, shifted[kTangents];
     std::vector<double> slopes, curvatures;  // of the base, in x
+    double rough;                            // as Landmarks has it
     unsigned shifts;                         // a bit for each that has been run
 
     void differentiate();

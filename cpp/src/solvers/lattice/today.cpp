@@ -112,7 +112,7 @@ bool Lattice::profile(Profile& profile) const {
   profile.nodes.resize(grid_.high - grid_.low);
   double* const values = profile.nodes.data() - grid_.low;
   for (int i = grid_.low; i < grid_.high; ++i) values[i] = time_value(i);
-  profile.doubt = 0;
+  profile.doubt = profile.greeks_doubt = 0;
   // An edge matters if the differences that are interpolated in the span reach it.
   const Range span = outline_->demands[0].middle;
   const auto matters = [&](const Sighting& edge) {
@@ -145,7 +145,8 @@ bool Lattice::profile(Profile& profile) const {
   for (double place = fit.boundary; place < fit.first; ++place) {
     const auto one = fit.at(place), two = other.at(place);
     const auto at_spot = [&](const auto& time) { return SpotValue{0, time[1] / node, time[2] / square(node)}; };
-    profile.doubt = std::max({profile.doubt, std::abs(one[0] - two[0]), gap_in_greeks(at_spot(one), at_spot(two))});
+    profile.doubt = std::max(profile.doubt, std::abs(one[0] - two[0]));
+    profile.greeks_doubt = std::max(profile.greeks_doubt, gap_in_greeks(at_spot(one), at_spot(two)));
   }
   const int deepest = outward > 0 ? grid_.low : 1 - grid_.high;
   for (int place = fit.first - 1; place >= std::max<double>(fit.boundary - kStencil - 2, deepest); --place)
