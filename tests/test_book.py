@@ -81,13 +81,14 @@ def test_beside_the_boundary(dividends, vol):
 
 
 @pytest.mark.parametrize(
-    ("family", "index"),
-    [("market", index) for index in (1166, 2780, 3366, 3773)]
-    + [("opening", index) for index in (212, 458, 690)]
-    + [("knotted", index) for index in (51, 960, 1598, 1976, 2499)],
+    ("family", "seed", "index"),
+    [("market", 1, index) for index in (1166, 2780, 3366, 3773)]
+    + [("opening", 1, index) for index in (212, 458, 690)]
+    + [("knotted", 1, index) for index in (51, 960, 1598, 1976, 2499)]
+    + [("knotted", 3, 1205), ("knotted", 4, 2060)],
 )
-def test_gamma_beside_a_boundary_that_moves_fast_or_earns_little(family, index):
-    case = draw(family, index + 1, 1)[-1]
+def test_gamma_beside_a_boundary_that_moves_fast_or_earns_little(family, seed, index):
+    case = draw(family, index + 1, seed)[-1]
     solution = gm.solve(*one_row(case), tol=1e-9)
     edge, distances = solution.boundary(0), np.geomspace(2e-5, 0.12, 14)
     spots = edge * (1 + np.r_[-distances, distances])

@@ -16,7 +16,7 @@ namespace tuned = tuning::edge_margins;
 // slope over the layer, at any distance. This holds where the solve has not resolved the layer, too.
 double layer_width(const PatchSamples& probes, double omega, double jump) {
   double layer = kInfinity;
-  for (int k = 0; k < kPlaceNodes; ++k) {
+  for (int k = 1; k < kPlaceNodes; ++k) {
     const double slope = std::abs(probes.value[kDeltaField][k] - omega);
     layer = std::min(layer, slope / std::abs(jump - probes.value[kGammaField][k]));
   }
@@ -29,9 +29,10 @@ double layer_width(const PatchSamples& probes, double omega, double jump) {
 EdgeMargins edge_margins(Slices& slices, int node, const Row& row, const Landmarks& marks, double shallowest,
                          const Effort& effort) {
   const double omega = row.omega(), tol = effort.tol, at = std::exp(omega * marks.edge);
-  PatchSamples probes;
+  PatchSamples probes;  // the first is at the edge
+  probes.spot[0] = omega * (probes.depth[0] = marks.edge);
   double distance = tuned::kNearestProbe;
-  for (int k = 0; k < kPlaceNodes; ++k, distance *= tuned::kProbeRatio)
+  for (int k = 1; k < kPlaceNodes; ++k, distance *= tuned::kProbeRatio)
     probes.spot[k] = omega * (probes.depth[k] = std::max(marks.edge - distance, shallowest));
   effort.kernels->exp(kPlaceNodes, probes.spot, probes.spot);
   const double jump = std::max(Pace::today(row.market).gamma_jump(omega, at), kGammaError * tol);
@@ -39,7 +40,9 @@ EdgeMargins edge_margins(Slices& slices, int node, const Row& row, const Landmar
 
   const double layer = std::max(layer_width(probes, omega, jump), tuned::kThinnestLayer);
   const double allowed = kGammaError * tol * std::max(jump, 1.0);
+  const double unpasted = std::abs(probes.value[kDeltaField][0] - omega);  // the slope should meet the payoff's
   const double shift = tuned::kStillShift * std::sqrt(tol / std::min(jump, 1.0)) +
+                       tuning::edge_check::kShiftMargin * unpasted / jump +
                        tuned::kMovingShift * tol / std::max(jump * layer, kDeltaError * tol);
   const double error = std::min(marks.error * tol / square(layer), jump);
   // That error is a fixed share of gamma, so one that is too large stays so until gamma has levelled off.
