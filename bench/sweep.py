@@ -3,12 +3,13 @@
 import argparse
 import collections
 import time
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import gitamer as gm
-from draws import FAMILIES, Case, build, draw, scaled
+from draws import FAMILIES, Case, build, draw, one_row, scaled
 
 BATCH = 20_000
 FINEST = 1e-9
@@ -58,6 +59,41 @@ def book_faults(cases: list[Case], tol: float, compared: int) -> dict[str, Any]:
     return {"not OK": ~ok, "OK but off the finer price": miss & ok[:compared] & (finer.status == gm.Status.OK)}
 
 
+def boundary_today(case: Case) -> float:
+    """NaN unless the spot is within five times the strike there."""
+    edge = float(gm.solve(*one_row(case)).boundary(0)) if case["style"] == "american" else np.nan
+    return edge if case["strike"] / 5 < edge < 5 * case["strike"] else np.nan
+
+
+def beside_faults(cases: list[Case], tol: float, _: int, book: bool) -> dict[str, Any]:
+    """Of delta and gamma 0.002% to 6% from today's boundary, mostly outside it. Cases with none are passed over."""
+    rng, factors = np.random.default_rng(1), np.random.default_rng(2).uniform(0.75, 1.25, len(cases))
+    moved = [case | {"vol": scaled(case["vol"], factor)} for case, factor in zip(cases, factors, strict=True)]
+    edges = np.array([boundary_today(case) for case in moved])
+    kept = np.flatnonzero(np.isfinite(edges))
+    option, model = build([moved[row] for row in kept])
+    outward = np.where(option.kind == "put", 1, -1) * rng.choice([1, 1, 1, -1], kept.size)
+    model = model.replace(
+        spot=edges[kept] * (1 + outward * np.geomspace(2e-5, 0.06, 100)[rng.integers(100, size=kept.size)])
+    )
+    if book:
+        own = build([cases[row] | {"spot": edges[row] * rng.uniform(0.93, 1.1)} for row in kept])
+        prepared = gm.prepare(*own, tol)
+        result: Any = prepared.price(model.spot, prepared.vol * factors[kept], greeks=True)
+    else:
+        result = gm.price(option, model, tol=tol, greeks=True)
+    finer: Any = gm.price(option, model, tol=FINEST, greeks=True)
+    ok = (result.status == gm.Status.OK) & (finer.status == gm.Status.OK)
+    found = {
+        "not OK": result.status != gm.Status.OK,
+        "OK but off the finer delta": ok & (abs(result.delta - finer.delta) > 100 * tol),
+        "OK but off the finer gamma": ok
+        & (abs(result.gamma - finer.gamma) > 1000 * tol * np.maximum(finer.gamma, 1 / option.strike)),
+    }
+    print(f"{kept.size} of {len(cases)} have a boundary today")
+    return {name: np.isin(np.arange(len(cases)), kept[rows]) for name, rows in found.items()}
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--family", choices=FAMILIES, default="anything")
@@ -65,8 +101,9 @@ def main() -> int:
     parser.add_argument("--tol", type=float, default=1e-6)
     parser.add_argument("--compare", type=float, default=0.1, help=f"the share that is also priced at {FINEST:g}")
     parser.add_argument("--book", action="store_true", help="price from a prepared book")
+    parser.add_argument("--beside", action="store_true", help="check delta and gamma beside today's boundary")
     flags = parser.parse_args()
-    find = book_faults if flags.book else faults
+    find = partial(beside_faults, book=flags.book) if flags.beside else book_faults if flags.book else faults
     counts: collections.Counter[str] = collections.Counter()
     started = time.perf_counter()
     for seed, first in enumerate(range(0, flags.count, BATCH)):
