@@ -113,8 +113,8 @@ void VolInverter::aim(Search& search) const {
   search.goal = search.straighten(search.quoted->quote.price, search.target);
   const double slope = search.black() ? root_time * search.target / search.goal : search.goal / start;
   const Quote& quote = search.quoted->quote;
-  search.secant =
-      Secant({search.warm() ? quote.known_vol : start, slope, 0, search.highest, tuned::kPrecision * start, start / 8});
+  search.secant = Secant({search.warm() ? quote.known_vol : start, slope, 0, search.highest, tuned::kPrecision * start,
+                          start / 8, tuned::kCurvature / start});
   search.rough = effort_->tol < tuned::kRoughTolerance;
   if (search.warm()) advance(search, quote.known_price, true, 1);
 }

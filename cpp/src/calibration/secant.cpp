@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tuning/batch.hpp"
-
 namespace gitamer::detail {
 namespace {
 
@@ -13,11 +11,7 @@ namespace tuned = tuning::secant;
 }  // namespace
 
 Secant::Secant(const InversionSetup& setup)
-    : setup_(setup),
-      x_(std::clamp(setup.start, setup.low, setup.high)),
-      low_(setup.low),
-      high_(setup.high),
-      first_stride_(setup.stride) {}
+    : setup_(setup), x_(std::clamp(setup.start, setup.low, setup.high)), low_(setup.low), high_(setup.high) {}
 
 std::optional<Inversion> Secant::advance(const Mismatch& now) {
   const int step = steps_++;
@@ -36,20 +30,30 @@ std::optional<Inversion> Secant::advance(const Mismatch& now) {
   const double rise = std::abs(now.residual - before_.residual);
   const bool measured = secant > 0 && rise > before_.doubt;
   if (measured) setup_.slope = secant;
-  const double next = x_ - now.straight / setup_.slope, move = std::abs(next - x_);
+  const double slope = measured && rise > tuned::kClearOfDoubt * before_.doubt ? bent(secant, now) : setup_.slope;
+  const double next = x_ - now.straight / slope, move = std::abs(next - x_);
   const bool inside = next >= low_ && next <= high_;
   if (step > 0 && now.doubt == 0) {
-    const double off = tuned::kCurvature * std::abs(x_ - x_before_) / first_stride_ +
-                       (tuned::kDoubtShare * before_.doubt + size) / rise;
+    const double off = setup_.curvature * std::abs(x_ - x_before_) + (tuned::kDoubtShare * before_.doubt + size) / rise;
     if (measured && inside && size < tuned::kNearlyMatched && size * off < tuned::kLeftOfResidual &&
         move * off < tuned::kLeftOfPrecision * setup_.precision)
       return Inversion{next};
     if (size <= tuned::kMatched && (move < setup_.precision || !inside || polishing_++ == tuned::kMostPolishing))
       return Inversion{x_};
   }
-  if (std::isfinite(now.straight)) x_before_ = x_, before_ = now;
+  if (std::isfinite(now.straight)) {
+    x_earlier_ = x_before_, x_before_ = x_, before_ = now;
+    secant_before_ = measured ? secant : kNan;
+  }
   x_ = safeguard(next, inside, below, step);
   return std::nullopt;
+}
+
+// The slope from x to the root, on the parabola through the last three trials; or the secant, if that is far from it.
+double Secant::bent(double secant, const Mismatch& now) const {
+  const double bend = (secant - secant_before_) / (x_ - x_earlier_);
+  const double more = bend * (x_ - now.straight / secant - x_before_);
+  return std::abs(more) < tuned::kMostBend * secant ? secant + more : secant;
 }
 
 double Secant::safeguard(double next, bool inside, bool below, int step) {

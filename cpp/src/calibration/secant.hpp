@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "gitamer/price.hpp"
+#include "tuning/batch.hpp"
 
 namespace gitamer::detail {
 
@@ -25,6 +26,8 @@ struct InversionSetup {
   double low, high;
   double precision;  // wanted in x, as far as the price's own error allows
   double stride;     // the first step toward a bound when the secant is of no use
+  double curvature =
+      tuning::secant::kCurvature / stride;  // a secant's slope may be off by this share for each unit of its length
 };
 
 class Secant {
@@ -37,12 +40,14 @@ class Secant {
   std::optional<Inversion> advance(const Mismatch& now);
 
  private:
+  double bent(double secant, const Mismatch& now) const;
   double safeguard(double next, bool inside, bool below, int step);
 
   InversionSetup setup_{};  // its slope and stride are kept up to date
-  double x_ = kNan, low_ = kNan, high_ = kNan, first_stride_ = kNan;
+  double x_ = kNan, low_ = kNan, high_ = kNan;
   bool low_known_ = false, high_known_ = false;
-  double x_before_ = kNan;
+  double x_before_ = kNan, x_earlier_ = kNan;
+  double secant_before_ = kNan;  // between those two, if it was measured
   Mismatch before_{kNan, kNan};
   int steps_ = 0, polishing_ = 0;
 };

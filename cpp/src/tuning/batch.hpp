@@ -76,9 +76,13 @@ inline constexpr double kMatched = 0.4;  // leaves room for the pricer's own err
 inline constexpr double kNearlyMatched = 15, kLeftOfResidual = 0.2, kLeftOfPrecision = 0.1;
 // -- Larger is more accurate, and slower.
 // It leaves the share by which the slope is off. That is taken as the sum of: this times the secant's length in
-// strides; this share of a rough price's doubt over the secant's rise; and the share that the step before left.
+// strides, unless the search knows better; this share of a rough price's doubt over the secant's rise; and the share
+// that the step before left.
 inline constexpr double kCurvature = 0.5, kDoubtShare = 0.3;
 // -- Fastest near these values; either way costs steps or retries.
+// A parabola is used if the rise is this many times a rough price's doubt, and it moves the slope by less than that
+// share.
+inline constexpr double kClearOfDoubt = 3, kMostBend = 0.7;
 // In safeguard.
 inline constexpr double kLongestSecant = 4, kNearestToBound = 1.0 / 16;  // strides
 // -- Larger lets a hard row run longer before it gives up.
@@ -92,6 +96,8 @@ namespace implied_vol {
 inline constexpr double kPrecision = 1e-4;  // of the last step, relative; the answer has about its square
 // Beyond this share of the spot in cash, the spot may be absorbed at zero, and volatility can then cheapen a put.
 inline constexpr double kRuinousCash = 0.15;
+// -- Larger is more accurate, and slower.
+inline constexpr double kCurvature = 0.8;  // of Black's deviation in the volatility, times that volatility
 // -- Fastest near these values; either way costs steps or retries.
 inline constexpr double kRoughTolerance = 1e-5;  // of the first prices, which only have to point the way
 inline constexpr double kLongStep = 0.02;        // relative: the next price is still far from the quote
