@@ -51,6 +51,17 @@ def test_strikes_of_one_expiry(style, dividends):
     np.testing.assert_allclose(found.strike, [option.strike] * 2, atol=1e-3)
 
 
+def test_a_strike_with_minutes_to_maturity():
+    cases = [case for case in draw("anything", 12_000, seed=9) if 0 < case["maturity"] < 1e-4]
+    option, model = build(cases)
+    quotes = gm.price(option, model, tol=1e-9).price
+    found = gm.implied_strike(option, model, quotes)
+    ok = found.status == gm.Status.OK
+    assert ok.mean() > 0.6  # the rest are worth less than tol
+    again = gm.price(option.replace(strike=np.where(ok, found.strike, option.strike)), model, tol=1e-9).price
+    assert (abs(again - quotes) <= 1e-6 * found.strike)[ok].all()
+
+
 @pytest.mark.parametrize("family", ["flat", "listed", "beside"])
 @pytest.mark.parametrize("tol", [1e-4, 1e-6])
 def test_a_last_step_that_is_not_priced_still_matches_the_quote(family, tol):

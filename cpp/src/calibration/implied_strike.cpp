@@ -24,7 +24,10 @@ Inversion invert_strike(const Row& row, double quote, double tol, double start, 
     return Mismatch{(result.price - quote) / (tol * strike), result.price > 0 ? std::log(result.price / quote) : kNan,
                     result.status == Status::kOk};
   };
-  return invert(mismatch, {start, slope, -kWidest, kWidest, tuned::kPrecision, stride});
+  InversionSetup setup{start, slope, -kWidest, kWidest, tuned::kPrecision, stride};
+  // The logarithm of a line bends by its own slope. With little variance that is far more than the stride shows.
+  setup.curvature = std::max(setup.curvature, slope);
+  return invert(mismatch, setup);
 }
 
 struct Guess {
