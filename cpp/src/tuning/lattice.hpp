@@ -69,6 +69,7 @@ inline constexpr double kClearOfCash = 1.2;      // deviations from the spot to 
 // -- Larger is faster, and less accurate.
 inline constexpr double kFewPeriods = 8;       // beyond which the windows' errors, all of one sign, add up to matter
 inline constexpr double kNegligible = 0.3;     // share of the tolerance, for premiums that are left out
+inline constexpr double kFaintEdge = 2;        // tolerances; left unmended, such an edge costs up to a tenth of one
 inline constexpr double kMostRateJump = 0.02;  // or in the yield, beyond which a period with exercise is declined
 inline constexpr double kSpacingRatio = 2;     // of one period's spacing to the next one's, across an edge
 inline constexpr double kSpacingForBlur = 2;   // deviations; sampling a blurred edge errs as exp(-2 pi^2 / this^2)

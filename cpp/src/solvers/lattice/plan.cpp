@@ -35,6 +35,7 @@ bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
   deviations = std::sqrt(2 * std::log(tuned::kTailSize * size * repeated * (terms.wide ? tuned::kWideTail : 1) / tol)) +
                (omega > 0 ? tuned::kCallTail * std::sqrt(end.variance) : 0);
   floors = std::sqrt(std::sqrt(std::min(tuned::kFloorsFittedAt / tol, 1.0)));  // sampling errs as steps^-4
+  faint = greeks ? 0 : tuned::kFaintEdge * tol;
   if (!follow_spot(schedule, terms.span, tol)) return false;
   follow_strike(schedule);
   return true;
