@@ -75,7 +75,8 @@ def prepared(instruction_set: str) -> None:
     option, model = build(widened("market"))
     controls: dict[str, Any] = {"threads": 1, "settings": gm.Settings(instruction_set=instruction_set)}
     rng, rows = np.random.default_rng(1), len(option.strike)
-    spots, scales = model.spot * rng.uniform(0.85, 1.15, rows), rng.uniform(0.75, 1.25, rows)
+    shape = 100, rows  # enough ticks to meet the few that are solved afresh, which are dear
+    spots, scales = model.spot * rng.uniform(0.85, 1.15, shape), rng.uniform(0.75, 1.25, shape)
     for rhos in (False, True):
         prepare = partial(gm.prepare, option, model, rhos=rhos, **controls)
         cold, preparing = timings(partial(gm.price, option, model, **controls), prepare, seconds=10)
@@ -83,7 +84,7 @@ def prepared(instruction_set: str) -> None:
         price = partial(book.price, spots, book.vol * scales, threads=1)
         afresh = np.mean(price(greeks=True, diagnostics=True).diagnostics.route != "book")
         works = price, partial(price, greeks=True), partial(book.implied_vol, price().price, spots, threads=1)
-        plain, greeks, vols = (in_units(work, rows) for work in works)
+        plain, greeks, vols = (in_units(work, spots.size) for work in works)
         print(
             f"  rhos={rhos}: price {plain:.4f} U, with Greeks {greeks:.4f} U, implied vol {vols:.4f} U; preparing "
             f"{np.median(preparing / cold):.1f} prices; {book.nbytes / rows / 1000:.1f} KB; {afresh:.2%} solved afresh"
