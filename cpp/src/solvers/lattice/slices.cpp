@@ -69,7 +69,8 @@ bool LatticeSlices::run(Slice& slice) {
       continue;
     }
     if (widens) continue;
-    for (std::size_t j = 0; j < demands.size(); ++j) refined_[j] = demands[j].steps;
+    if (tries > 0)
+      for (std::size_t j = 0; j < demands.size(); ++j) refined_[j] = demands[j].steps;
     return true;
   }
   return false;
