@@ -148,6 +148,13 @@ def test_gamma_across_the_layer_beside_a_fast_boundary(family, seed, row):
     assert result.status == gm.Status.OK
 
 
+@pytest.mark.parametrize("row", [1183, 2249, 4477])
+def test_rho_with_a_time_value_of_a_few_steps_carry(row):
+    case, step = draw("opening", row + 1, seed=77)[row], 1e-5
+    up, down = (gm.price(*one_row(shifted(case, "rate", by)), tol=1e-9).price for by in (step, -step))
+    assert gm.price(*one_row(case), greeks=True).rho == pytest.approx((up - down) / (2 * step), rel=5e-3)
+
+
 @pytest.mark.parametrize("dividends", [QUARTERLY, gm.Dividends(cash=[(1 / 365, 2), (0.5, 2)])])
 @pytest.mark.parametrize("kind", ["put", "call"])
 def test_smooth_along_a_ladder_of_volatilities(kind, dividends):

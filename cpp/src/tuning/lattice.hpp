@@ -115,6 +115,7 @@ inline constexpr double kHastyTodayError = 0.005, kSweepingTodayError = 0.12;
 inline constexpr double kJoltError = 0.2;    // in shares of a jolt
 inline constexpr double kReach = 1.7;        // the edge's width for that, and for gamma, which a stencil spreads
 inline constexpr double kClearOfJolt = 500;  // jolts of time value, below which differences are in doubt
+inline constexpr double kClearOfGhost = 3;   // likewise in carries of a step: the time value one node from a still edge
 inline constexpr double kClearOfEdge = 3;    // times the gap between two readings of an edge, for the spot's side of it
 // The later periods' errors move gamma by their size over its layer's width squared. Below this they are checked too.
 inline constexpr double kThinLayer = 0.05;

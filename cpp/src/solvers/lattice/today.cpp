@@ -49,6 +49,9 @@ Lattice::Reading Lattice::today(double tol) const {
   const Totals now = schedule_->ticks[1];
   const double jump = Pace{now.rate / now.variance, now.yield / now.variance}.gamma_jump(outline_->omega, spots_[0]);
   if (outline_->american && time_value(0) < tol && jump > kGammaError * tol) return kUnseenEdge;
+  // The ghost takes a time value of a few steps' carry to lie beside an edge, which would bias the rhos.
+  const double carry = jump * square(spots_[0]) * step_variance_ / 2;
+  if (part_.idle < part_.steps && time_value(0) < tuned::kClearOfGhost * carry) return kUnsure;
   // Differences of the sixth order.
   const auto odd = [&](int k) { return time_value(k) - time_value(-k); };
   const auto even = [&](int k) { return time_value(k) + time_value(-k) - 2 * time_value(0); };
