@@ -123,6 +123,11 @@ def test_a_term_in_the_volatility_that_is_small_by_chance(family, seed, index, s
     assert_matches(cases, gm.prepare(*build(cases[:1])), np.full(40, spot), np.linspace(0.75, 1.25, 40))
 
 
+def test_a_range_that_reaches_from_the_boundary_to_where_a_put_is_worthless():
+    cases = draw("clock", 17852, 0)[-1:] * 12
+    assert_matches(cases, gm.prepare(*build(cases[:1])), np.full(12, 115), np.linspace(0.75, 1.25, 12))
+
+
 @pytest.mark.parametrize(
     "terms",
     [{"tol": 1e-4}, {"tol": 1e-7}, {"spot_range": 0, "vol_range": 0}, {"spot_range": 0.6, "vol_range": 0.6}]
