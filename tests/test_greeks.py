@@ -132,7 +132,8 @@ def test_gamma_just_outside_a_boundary_that_is_hard_to_place(family, row, tol):
 
 @pytest.mark.parametrize(
     ("family", "seed", "row"),
-    [("opening", 1, 418), ("opening", 1, 547), ("knotted", 1, 1549), ("market", 1, 99), ("market", 1, 2780)],
+    [("opening", 1, row) for row in (341, 397, 418, 547)]
+    + [("knotted", 1, 1549), ("market", 1, 99), ("market", 1, 2780)],
 )
 def test_gamma_across_the_layer_beside_a_fast_boundary(family, seed, row):
     """There it magnifies the bias from a window's tails, which two lattices share."""

@@ -51,8 +51,8 @@ inline constexpr double kTimesTolerance = 1e3, kLeast = 1e-3;  // relative: nois
 // -- Larger is more accurate, and slower.
 // In fragile_greeks; the second is safer when smaller.
 inline constexpr double kSmallVariance = 2e-5, kLargeVariance = 10;
-// Of each try's tolerance. Each lays the panels out differently.
-inline constexpr double kTighter[] = {1, 7, 50};
+// Of each try's tolerance. Each lays the panels out differently. The last is only for Greeks beside an edge.
+inline constexpr double kTighter[] = {1, 7, 50, 350};
 // In add_error.
 inline constexpr double kFiner = 100, kSafety = 1.5;
 inline constexpr double kOwnError = 0.1;  // share of its tolerance that the finer solve rarely exceeds
@@ -346,6 +346,7 @@ namespace edge_check {
 inline constexpr double kReach = 0.06;     // share of the edge's spot; beyond it an error of tol moves gamma too little
 inline constexpr double kSpread = 2;       // times nearer and farther than a spot's mirror image: the error has zeros
 inline constexpr double kShiftMargin = 8;  // the slope shows only a third to a fifth of an edge's error
+inline constexpr double kValueError = 0.1;    // share of the tolerance; the slope at the edge shows none of it
 inline constexpr double kResidualMargin = 2;  // beside an edge that recedes, the error outside is the larger
 inline constexpr double kMisfit =
     0.5;  // times tol, over the distance squared: the most that the curves' fit moves gamma

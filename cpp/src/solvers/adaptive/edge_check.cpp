@@ -55,7 +55,7 @@ void check(const Solved& solved, int edge, std::span<const double> spots, std::s
            TodayValue& today, EdgeDoubt& doubt) {
   const double omega = solved.problem.omega, at = std::exp(omega * solved.segments[0].region.depth[edge]);
   const double jump = fitted_pace(solved).gamma_jump(omega, at);
-  double nearest = kInfinity, allowed = kInfinity, steepest = 0;
+  double nearest = kInfinity, allowed = kInfinity, steepest = 0, layered = 0;
   Range held{kInfinity, 0};
   for (std::size_t i = 0; i < spots.size(); ++i) {
     const double distance = std::abs(spots[i] - at);
@@ -66,6 +66,9 @@ void check(const Solved& solved, int edge, std::span<const double> spots, std::s
     held = {std::min(held.low, distance / at), std::max(held.high, distance / at)};
     allowed = std::min(allowed, room);
     steepest = std::max(steepest, std::abs(jump - values[i].gamma) / (distance * room));
+    // Beside a moving edge gamma falls off over a layer, and an error e in the value moves it by e / layer^2.
+    const double layer = std::abs((values[i].delta - omega) / (jump - values[i].gamma));
+    layered = std::max(layered, std::exp(-distance / layer) / (square(layer) * room));
   }
   if (nearest == kInfinity) return;
   const bool any_held = held.low < kInfinity;
@@ -79,7 +82,8 @@ void check(const Solved& solved, int edge, std::span<const double> spots, std::s
   // A misfit moves the value by less than tol, so gamma only near the edge.
   const double most = tuned::kMisfit * solved.effort.tol / square(held.low * at);
   doubt.misfit = std::max(doubt.misfit, std::min(misfit_in_gamma(solved, at), most) / allowed);
-  doubt.residual = std::max(doubt.residual, shift * steepest);
+  doubt.residual =
+      std::max(doubt.residual, std::max(shift * steepest, tuned::kValueError * solved.effort.tol * layered));
   for (const SpotValue& excess : std::span(probes).subspan(1))
     doubt.residual = std::max(doubt.residual, tuned::kResidualMargin * std::max(std::abs(excess.delta) / kDeltaError,
                                                                                 std::abs(excess.gamma) / allowed));

@@ -42,15 +42,17 @@ Diagnostics AdaptiveSolver::solve(const Problem& problem, const Effort& effort, 
     return today_.run(solved, spots, effort.greeks, out);
   };
   doubted_.clear();
-  bool first_was_met = false;
+  bool first_was_met = false, unsettled_at_edge = false;
   double to_default = 1;
   for (const double factor : tuned::kTighter) {
     if (factor > 1 && effort.tol / factor < kTightestWorkingTolerance) break;
+    if (factor == std::ranges::max(tuned::kTighter) && !unsettled_at_edge) break;
     const bool valued = attempt(factor * to_default);
     ++report.retries;
     report.reason = !solved.met() ? solved.miss
                     : valued      ? ""
                                   : "today's value is below the payoff, or fgt_order is too low for tol";
+    unsettled_at_edge = false;
     if (!met(report)) continue;
     first_was_met |= factor == 1;
     if (factor == 1 && solved.shaky) continue;
@@ -63,6 +65,7 @@ Diagnostics AdaptiveSolver::solve(const Problem& problem, const Effort& effort, 
       report.reason = "no two solves agree on the Greeks";
     else if (edge.misfit > effort.tol)
       report.reason = "a curve changes too soon for the Greeks of a spot this near the exercise boundary";
+    unsettled_at_edge = edge.residual > effort.tol;
     // Beside an edge two solves may share a panel and its error, so all are tried. Loose ones cannot place it.
     if (edge.any(effort.tol))
       to_default = std::max(effort.tol / kDefaultTolerance, 1.0);
