@@ -240,7 +240,7 @@ bool Lattice::faint(int node, double carry) const {
   if (period_->first == 0 || outline_->faint == 0) return false;
   const double blur = schedule_->start(*period_).variance / square(part_.spacing) + tuning::lattice_check::kReach;
   const double distance = node - demand_->middle.low / part_.spacing;
-  return std::abs(carry) * std::exp(-square(distance) / (2 * blur)) < outline_->faint * std::sqrt(blur);
+  return carry * std::exp(-square(distance) / (2 * blur)) < outline_->faint * std::sqrt(blur);
 }
 
 // At the start of the period in hand.
@@ -268,13 +268,14 @@ void Lattice::find_edges() {
     const double carry =
         (steps_.slope[n] - growth * steps_.slope[n - 1]) * (spots_[node] + spots_[node - outward]) / 2 +
         steps_.constant[n] - steps_.constant[n - 1];
-    if (faint(node, carry)) continue;
+    const double jolted = jolt(spots_[node]);
+    if (faint(node, std::abs(carry) + jolted)) continue;
     const bool pasted = std::ranges::is_sorted(beside);
     if (pasted) edges_.push_back({node, outward, Pasting(beside, carry)});
     const double bend = (beside[0] - 2 * beside[1] + beside[2]) / (6 * carry) - 1;
     sightings_.push_back({period_index(), node + outward * (pasted ? edges_.back().pasting.boundary : 0),
                           std::abs(carry), pasted ? std::min(std::abs(bend), 1.0) : 1, pasted && carry > 0 && bend > 0,
-                          jolt(spots_[node])});
+                          jolted});
   }
 }
 
