@@ -17,7 +17,9 @@ void Retrace::run(const Kernels& kernels, const Schedule& schedule, const Outlin
   plan_ = &plan;
   tape_ = &tape;
   memory_.share_out(plan.nodes, {&chances_, &spare_, &spots_, &weights_});
-  row_memory_.share_out(kStencil * (2 * plan.nodes + kStencil), {&rows_});
+  const int half_rows = kStencil * (plan.nodes + kStencil);
+  row_memory_.share_out(half_rows, {&rows_});
+  rows_ -= half_rows;
   flows_.clear();
   cash_.clear();
   carried_in_spacing_ = seeds.in_spacing;
