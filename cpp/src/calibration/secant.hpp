@@ -26,8 +26,8 @@ struct InversionSetup {
   double low, high;
   double precision;  // wanted in x, as far as the price's own error allows
   double stride;     // the first step toward a bound when the secant is of no use
-  double curvature =
-      tuning::secant::kCurvature / stride;  // a secant's slope may be off by this share for each unit of its length
+  // A secant's slope may be off by this share for each unit of its length.
+  double curvature = tuning::secant::kCurvature / stride;
 };
 
 class Secant {

@@ -41,7 +41,7 @@ struct Outline {
     double omega, spot;  // in strikes
     bool american, greeks = false;
     Range span{0, 0};   // of the spots that are wanted, in x less today's
-    bool wide = false;  // the windows are, for gamma beside today's boundary
+    bool wide = false;  // windows with thinner tails, for gamma beside today's boundary
   };
   // False if the lattice's error estimates do not cover this contract.
   bool draw(const Schedule& schedule, const Terms& terms, double tol);
