@@ -61,9 +61,7 @@ bool LatticeSlices::run(Slice& slice) {
     if (widens && !planned.outline.widen(planned.schedule)) return false;
     if (refined) continue;
     if (!planned.lattice.profile(slice.base)) return false;
-    const bool resolved = slice.base.greeks_doubt <= tuned::kFitAgreement * slice.effort.tol;
-    slice.rough = resolved ? 0 : tuned::kRoughNodes * slice.base.grid.spacing;
-    if (slice.base.doubt > tuned::kValueAgreement * slice.effort.tol || slice.rough > tuned::kWidestRough) {
+    if (slice.base.doubt > tuned::kValueAgreement * slice.effort.tol || slice.rough() > tuned::kWidestRough) {
       demands[0].steps =
           (std::isinf(slice.base.doubt) ? tuned::kFinerIfNoFit : tuned::kFinerInDoubt) * planned.plan.parts[0].steps;
       continue;
@@ -74,6 +72,10 @@ bool LatticeSlices::run(Slice& slice) {
     return true;
   }
   return false;
+}
+
+double LatticeSlices::Slice::rough() const {
+  return base.greeks_doubt <= tuned::kFitAgreement * effort.tol ? 0 : tuned::kRoughNodes * base.grid.spacing;
 }
 
 void LatticeSlices::Slice::differentiate() {
@@ -89,7 +91,7 @@ void LatticeSlices::Slice::differentiate() {
 }
 
 void LatticeSlices::Slice::mark(Range depths, Landmarks& marks) const {
-  marks = {.error = tuned::kLatticeError, .rough = rough, .census = planned.lattice.census()};
+  marks = {.error = tuned::kLatticeError, .rough = rough(), .census = planned.lattice.census()};
   if (base.edge <= depths.high) marks.edge = base.edge < depths.low ? -kInfinity : base.edge;
   for (const Lattice::Sighting& edge : planned.lattice.sightings())  // half of what a jolt adds to gamma's jump
     if (edge.period == 0 && std::isfinite(marks.edge))

@@ -23,9 +23,9 @@ class LatticeSlices : public Slices {
     Effort effort;
     Lattice::Profile base, shifted[kTangents];
     std::vector<double> slopes, curvatures;  // of the base, in x
-    double rough;                            // as Landmarks has it
     unsigned shifts;                         // a bit for each that has been run
 
+    double rough() const;  // as Landmarks has it
     void differentiate();
     void interpolate(const Grid& grid, const double* values, const double* depths, double* out) const;
     void mark(Range depths, Landmarks& marks) const;
@@ -35,7 +35,7 @@ class LatticeSlices : public Slices {
 
   Slice slices_[kVolNodes];
   std::vector<double> refined_;  // the steps in each period that earlier slices found they needed
-  bool wide_ = false;            // and whether they found an edge today
+  bool wide_ = false;            // and whether they found a thin layer today
 };
 
 }  // namespace gitamer::detail
