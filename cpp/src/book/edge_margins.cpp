@@ -12,20 +12,16 @@ namespace {
 
 namespace tuned = tuning::edge_margins;
 
-// Beside a moving edge gamma falls from its jump J as exp(-distance / layer), and so J - gamma is the time value's
-// slope over the layer, at any distance. This holds where the solve has not resolved the layer, too.
 double layer_width(const PatchSamples& probes, double omega, double jump) {
   double layer = kInfinity;
-  for (int k = 1; k < kPlaceNodes; ++k) {
-    const double slope = std::abs(probes.value[kDeltaField][k] - omega);
-    layer = std::min(layer, slope / std::abs(jump - probes.value[kGammaField][k]));
-  }
+  for (int k = 1; k < kPlaceNodes; ++k)
+    layer = std::min(layer, gamma_layer(probes.value[kDeltaField][k] - omega, jump, probes.value[kGammaField][k]));
   return layer;
 }
 
 }  // namespace
 
-// An error e in the value shifts a moving edge by e / (J layer), and so gamma by e / layer^2.
+// An error e in the value shifts a moving edge by e / (jump layer), and so gamma by e / layer^2.
 EdgeMargins edge_margins(Slices& slices, int node, const Row& row, const Landmarks& marks, double shallowest,
                          const Effort& effort) {
   const double omega = row.omega(), tol = effort.tol, at = std::exp(omega * marks.edge);

@@ -340,7 +340,7 @@ inline constexpr int kGroup = 32;  // spots that share a quadrature
 inline constexpr double kClearOfEdge = 3e-5;
 }  // namespace today
 
-// Greeks beside today's boundary. solvers/adaptive/edge_check.cpp, solver.cpp
+// Greeks beside today's boundary. solvers/adaptive/edge_check.cpp, book/edge_margins.cpp
 namespace edge_check {
 // -- Larger is more accurate, and slower.
 inline constexpr double kReach = 0.06;     // share of the edge's spot; beyond it an error of tol moves gamma too little

@@ -21,11 +21,11 @@ Pace fitted_pace(const Solved& solved) {
   return {piece.rate_pace(piece.end), piece.yield_pace(piece.end)};
 }
 
-// A time value within the tolerance may be nothing, with an edge at hand that the solve has left out or misplaced.
+// The solve may have left out or misplaced an edge at hand.
 bool may_be_exercised(const Solved& solved, double spot, const SpotValue& held) {
   const double omega = solved.problem.omega, tol = solved.effort.tol, payoff = omega * (spot - 1);
-  return !held.exercised && payoff > 0 && held.value - payoff < tol &&
-         exact_pace(solved).gamma_jump(omega, spot) > kGammaError * tol;
+  return !held.exercised && payoff > 0 &&
+         may_hide_edge(held.value - payoff, exact_pace(solved).gamma_jump(omega, spot), tol);
 }
 
 // Inside the region the formula should give the payoff. Its error there mirrors that outside, since both diffuse from
@@ -66,8 +66,8 @@ void check(const Solved& solved, int edge, std::span<const double> spots, std::s
     held = {std::min(held.low, distance / at), std::max(held.high, distance / at)};
     allowed = std::min(allowed, room);
     steepest = std::max(steepest, std::abs(jump - values[i].gamma) / (distance * room));
-    // Beside a moving edge gamma falls off over a layer, and an error e in the value moves it by e / layer^2.
-    const double layer = std::abs((values[i].delta - omega) / (jump - values[i].gamma));
+    // An error e in the value moves gamma by e / layer^2.
+    const double layer = gamma_layer(values[i].delta - omega, jump, values[i].gamma);
     layered = std::max(layered, std::exp(-distance / layer) / (square(layer) * room));
   }
   if (nearest == kInfinity) return;

@@ -45,10 +45,10 @@ Lattice::Reading Lattice::today(double tol) const {
   if (exercises) return {exercised()};
   // A knot may have ended an edge beside the spot, a few steps ago.
   if (part_.idle < part_.steps && time_value(0) < tuned::kClearOfJolt * jolt(spots_[0])) return kUnsure;
-  // A time value within the tolerance may be nothing, with an edge at hand that lies between nodes or steps.
+  // An edge at hand may lie between nodes or steps.
   const Totals now = schedule_->ticks[1];
   const double jump = Pace{now.rate / now.variance, now.yield / now.variance}.gamma_jump(outline_->omega, spots_[0]);
-  if (outline_->american && time_value(0) < tol && jump > kGammaError * tol) return kUnseenEdge;
+  if (outline_->american && may_hide_edge(time_value(0), jump, tol)) return kUnseenEdge;
   // The ghost takes a time value of a few steps' carry to lie beside an edge, which would bias the rhos.
   const double carry = jump * square(spots_[0]) * step_variance_ / 2;
   if (part_.idle < part_.steps && time_value(0) < tuned::kClearOfGhost * carry) return kUnsure;
