@@ -2,8 +2,8 @@
 // the chance of reaching it with the option held.
 #pragma once
 
+#include "simd/lattice_bands.hpp"
 #include "simd/lattice_grid.hpp"
-#include "simd/lattice_steps.hpp"
 
 namespace gitamer::detail::GITAMER_ISA {
 
@@ -20,55 +20,65 @@ struct StoppedLanes {
   }
 };
 
-// A step gave the value less the payoff, from that of the step before and the carry, which is the payoff less the
-// stencil's mean of the one before. Where the step is the plain stencil, the payoffs cancel.
+// Where a step is the plain stencil, no path stops.
 inline void retrace_steps(RetracedSteps& steps, const double* spots, double* chances) {
-  const double ratio = spots[1] / spots[0], inverse = 1 / ratio, growth = 1 + kSide * (ratio + inverse - 2);
+  using enum IrregularNodes::Share;
+  const TapedStep* const taped = steps.taped;
+  const Band* const bands = reinterpret_cast<const Band*>(steps.bands);
+  IrregularNodes irregular(bands, spots);
+  int band = taped[steps.count].bands_end, packed = band;
   const Vec zero(0.0);
   StoppedLanes now;
   Vec moment = zero;
   const auto close = [&](int n) {
     steps.stopped[n] = {xsimd::reduce_add(now.chance), xsimd::reduce_add(now.asset), 0};
-    moment = mul_add(steps.taped[n].slope, now.moment, moment);
+    moment = mul_add(taped[n].slope, now.moment, moment);
   };
   long low = steps.low, high = steps.high;
   for (int n = steps.count; n > 0; --n) {
-    const TapedStep& step = steps.taped[n];
-    for (long i = low; i < step.first; i += kLanes) {
+    const long first = taped[n].first, last = taped[n].high;
+    for (long i = low; i < first; i += kLanes) {
       const Vec chance = load(chances + i);
       now.add(chance, chance * load(spots + i), lane_index() + static_cast<double>(i));
       store(chances + i, zero);
     }
     StoppedLanes before;
-    const double *band_at = steps.bands + steps.taped[n - 1].bands_end, *const band_end = steps.bands + step.bands_end;
-    const auto next_band = [&] { return band_at < band_end ? static_cast<long>(*band_at) : step.high; };
-    Vec down = zero, stays = zero, up = zero;  // of the vector before, with what it has had from its own below
-    for (long i = step.first, banded = next_band(); i < step.high; i += kLanes) {
-      const Vec chance = load(chances + i);
-      Vec to_below = kSide * chance, to_here = (1 - 2 * kSide) * chance, to_outer = to_below;
-      if (i == banded) {
-        const Band band = Band::read(band_at);
-        band_at += Band::kSize;
-        banded = next_band();
-        to_below = band.below * chance, to_here = band.here * chance, to_outer = band.outer * chance;
-        const Vec carried = band.carry * chance, tilted = band.tilt * chance, spot = load(spots + i);
-        const Vec node = lane_index() + static_cast<double>(i);
-        now.add(chance + carried, (chance + carried + tilted) * spot, node);
-        const Vec lower = mul_add(kSide, carried, to_below) * inverse,
-                  upper = mul_add(kSide, carried, to_outer) * ratio;
-        const Vec middle = mul_add(growth, tilted, mul_add(1 - 2 * kSide, carried, to_here));
-        before.add(-(to_below + to_here + to_outer + carried), -(lower + middle + upper) * spot, node);
-        before.moment = mul_add(lower - upper, spot, before.moment);
-      }
-      store(chances + i - kLanes, stays + slid<1>(down, to_below));
-      stays = to_here + slid<kLanes - 1>(up, to_outer);
-      down = to_below;
-      up = to_outer;
+    long i = last;
+    Vec down = zero, stays = zero, up = zero;  // of the vector above, with what it has had from its own above
+    const auto pass_on = [&](Vec to_below, Vec to_here, Vec to_outer) {
+      store(chances + i, stays + slid<kLanes - 1>(to_outer, up));
+      stays = to_here + slid<1>(to_below, down);
+      down = to_below, up = to_outer, i -= kLanes;
+    };
+    const auto spread = [&] {
+      const Vec chance = load(chances + i - kLanes), side = kSide * chance;
+      pass_on(side, (1 - 2 * kSide) * chance, side);
+    };
+    const int first_band = taped[n - 1].bands_end;
+    for (const long plain = band > first_band ? bands[band - 1].node + kLanes : first; i > plain; up = down) spread();
+    while (band > first_band) {
+      if (band == packed) [[unlikely]]
+        packed = irregular.pack(band);
+      const Band& taken = bands[--band];
+      const IrregularNodes::Shares shares = irregular[band];
+      const long at = taken.node;
+      while (i > at + kLanes) [[unlikely]]
+        spread();
+      const Vec chance = load(chances + at), spot = load(spots + at), node = lane_index() + static_cast<double>(at);
+      const Vec stopped = where(Vec::batch_bool_type::from_mask(taken.exercised), chance, zero),
+                held = chance - stopped, side = kSide * held;
+      const Vec odd = where(Vec::batch_bool_type::from_mask(taken.irregular()), chance, zero), odd_asset = odd * spot;
+      now.add(mul_add(odd, shares[kNow], stopped), mul_add(odd_asset, shares[kAssetNow], stopped * spot), node);
+      before.add(odd * shares[kBefore], odd_asset * shares[kAssetBefore], node);
+      before.moment = mul_add(odd_asset, shares[kMomentBefore], before.moment);
+      pass_on(mul_add(odd, shares[kBelow], side), mul_add(odd, shares[kHere], (1 - 2 * kSide) * held),
+              mul_add(odd, shares[kOuter], side));
     }
-    store(chances + step.high - kLanes, stays + slid<1>(down, zero));
-    store(chances + step.high, slid<kLanes - 1>(up, zero));
-    low = step.first - kLanes;
-    high = step.high + kLanes;
+    while (i > first) spread();
+    pass_on(zero, zero, zero);
+    store(chances + i, stays);
+    low = first - kLanes;
+    high = last + kLanes;
     close(n);
     now = before;
   }

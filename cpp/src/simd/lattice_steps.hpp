@@ -1,6 +1,8 @@
 // Trinomial steps with early exercise (docs/method.md). They work on time values, at nodes that count out of the money.
 #pragma once
 
+#include <new>
+
 #include "simd/lattice_ghost.hpp"
 #include "tuning/lattice.hpp"
 
@@ -31,44 +33,37 @@ inline void tabulate_steps(LatticeSteps& steps) {
   }
 }
 
-// The derivatives of a vector of new time values: in the old ones below, here and outside, in the carry, and further
-// in the carry's part that is proportional to E.
-struct Band {
-  static constexpr int kSize = 1 + 5 * kLanes;  // with its first node
-  static_assert(kSize <= kBandNumbers * kLanes);
-  Vec below, here, outer, carry, tilt;
+// A new time value, less the sixth of the node below.
+GITAMER_INLINE Vec all_but_below(Vec here, Vec outer, Vec carry) {
+  return mul_add(kSide, outer, xsimd::fms(Vec(1 - 2 * kSide), here, carry));
+}
 
-  GITAMER_INLINE static Band plain() { return {kSide, 1 - 2 * kSide, kSide, -1.0, 0.0}; }
-  // Moves a share of the way to another.
-  GITAMER_INLINE void mix(Vec::batch_bool_type lanes, Vec share, const Band& other) {
-    for (Vec Band::* part : {&Band::below, &Band::here, &Band::outer, &Band::carry, &Band::tilt})
-      this->*part = where(lanes, mul_add(share, other.*part - this->*part, this->*part), this->*part);
-  }
-  // For a value that was `plain` by the stencil, and is `kept`. One that is still negative was lifted by the carry.
-  GITAMER_INLINE void floor(Vec plain, Vec kept) {
-    carry = where((kept < Vec(0.0)) & (kept != plain), 0.0, carry);
-    for (Vec* part : {&below, &here, &outer, &carry, &tilt}) *part = where(kept == Vec(0.0), 0.0, *part);
-  }
-  GITAMER_INLINE static Band read(const double* from) {
-    const auto part = [&](int k) { return load(from + 1 + k * kLanes); };
-    return {part(0), part(1), part(2), part(3), part(4)};
-  }
-  GITAMER_INLINE void write(long node, double* to) const {
-    *to++ = static_cast<double>(node);
-    for (const Vec part : {below, here, outer, carry, tilt}) store(to, part), to += kLanes;
-  }
+GITAMER_INLINE Vec::batch_bool_type near_edge(Vec here, Vec carry) {
+  return xsimd::max(here, Vec(0.0)) < tuning::lattice_steps::kWidestPasting * carry;
+}
+
+// What is kept of a step, for a vector of nodes beside an edge.
+struct Band {
+  double old[kLanes + 2];  // the time values before it, from the node below
+  Claim carry;
+  int node;
+  unsigned short exercised, touched;  // a bit for each lane; the ghost or the carry's floor may touch a value
+
+  // The nodes that are held, and not by the plain stencil.
+  unsigned irregular() const { return touched & ~exercised; }
 };
+static_assert(sizeof(Band) <= kBandNumbers * sizeof(Vec));
 
 // The node beyond each end of the window keeps its value, unless it is exercised.
 template <bool Taped>
 void take_steps(const LatticeSteps& steps, const double* spots, double* values) {
-  namespace tuned = tuning::lattice_steps;
   constexpr double kUnbounded = 1e100;
   const double ratio = spots[steps.low + 1] / spots[steps.low];
   const double growth = 1 + kSide * (ratio - 1) * (ratio - 1) / ratio, gradient = (ratio - 1 / ratio) / 2;  // of E
   const long exercisable = steps.exercisable;
   long first = steps.low;  // all nodes below are exercised
-  double* band_end = steps.bands;
+  Band* const bands = reinterpret_cast<Band*>(steps.bands);
+  int banded = 0;
   if (Taped) steps.taped[0] = {steps.low, steps.high, 0, steps.slope[0], steps.constant[0]};
   for (int n = 1; n <= steps.count; ++n) {
     const long low = static_cast<long>(steps.lows[n]) & -kLanes, high = static_cast<long>(steps.highs[n]);
@@ -91,33 +86,24 @@ void take_steps(const LatticeSteps& steps, const double* spots, double* values) 
     store(values + i - kLanes, xsimd::max(below - carry_at(i - kLanes), Vec(0.0)));
     for (const long last = exercisable < high ? exercisable : high; i < last; i += kLanes) {
       const Vec above = load(values + i + kLanes), carry = carry_at(i), outer = slid<1>(here, above);
-      const Vec rest = mul_add(kSide, outer, xsimd::fms(Vec(1 - 2 * kSide), here, carry));
-      Vec value = mul_add(kSide, slid<kLanes - 1>(below, here), rest);
-      if (const auto near = xsimd::max(here, Vec(0.0)) < tuned::kWidestPasting * carry; xsimd::any(near)) {
+      const Vec inner = slid<kLanes - 1>(below, here), rest = all_but_below(here, outer, carry);
+      Vec value = mul_add(kSide, inner, rest);
+      if (const auto near = near_edge(here, carry); xsimd::any(near)) {
         const Vec plain = value;
         value = xsimd::max(plain, xsimd::min(mul_add(lift, carry, plain), Vec(0.0)));
-        Band band = Band::plain();
+        auto touched = (value < Vec(0.0)) & (value != plain);
         if (const auto beside = near & (outer > carry); xsimd::any(beside)) {
-          const Vec asset_carry = carry - carry_constant;
-          const Ghost ghost(here, outer, carry, 6 * gradient * asset_carry);
-          const Vec half = 0.5 * carry * ghost.depth, pasted = mul_add(half, ghost.depth, rest);
-          value = where(beside, xsimd::max(value, pasted), value);
-          if (Taped) {
-            const Ghost::Slopes slopes = ghost.slopes();
-            Band own{0.0, slopes.here + (1 - 2 * kSide), slopes.outer + kSide, 0.0, 6 * gradient * slopes.carry_slope};
-            // The step is homogeneous of degree one.
-            own.carry =
-                3 * ghost.unit * (pasted - mul_add(own.here, here, mul_add(own.outer, outer, own.tilt * asset_carry)));
-            // The larger of the ghost and the node below is taken. Mixing their derivatives keeps those continuous.
-            const Vec sixth = half * ghost.depth;
-            band.mix(beside & (sixth > Vec(0.0)),
-                     sixth / mul_add(tuned::kBelowWeight, xsimd::max(plain - rest, Vec(0.0)), sixth), own);
-          }
+          const Ghost ghost(here, outer, carry, 6 * gradient * (carry - carry_constant));
+          value = where(beside, xsimd::max(value, mul_add(0.5 * carry * ghost.depth, ghost.depth, rest)), value);
+          touched = touched | (beside & (ghost.depth > Vec(0.0)));
         }
         if (Taped) {
-          band.floor(plain, value);
-          band.write(i, band_end);
-          band_end += Band::kSize;
+          Band& band = *new (bands + banded++) Band;
+          store(band.old, inner), store(band.old + 2, outer);
+          band.carry = {slope, constant};
+          band.node = static_cast<int>(i);
+          band.exercised = (value == Vec(0.0)).mask();
+          band.touched = touched.mask();
         }
       }
       store(values + i, value);
@@ -132,8 +118,7 @@ void take_steps(const LatticeSteps& steps, const double* spots, double* values) 
     }
     store(values + i, here - mul_add(steps.slope[n] - steps.slope[n - 1], load(spots + i), carry_constant));
     if (Taped)
-      steps.taped[n] = {static_cast<int>(first), static_cast<int>(i), static_cast<int>(band_end - steps.bands),
-                        steps.slope[n], steps.constant[n]};
+      steps.taped[n] = {static_cast<int>(first), static_cast<int>(i), banded, steps.slope[n], steps.constant[n]};
   }
 }
 
@@ -155,6 +140,7 @@ inline void lattice_steps(LatticeSteps& steps, const double* spots, double* valu
   steps.highs[0] = steps.high;
   add_payoff(steps, 0, -1, spots, values);
   (steps.taped ? take_steps<true> : take_steps<false>)(steps, spots, values);
+  if (steps.taped) steps.band_numbers = steps.taped[steps.count].bands_end * (sizeof(Band) / sizeof(double));
   add_payoff(steps, steps.count, 1, spots, values);
 }
 

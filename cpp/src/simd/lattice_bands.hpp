@@ -1,0 +1,116 @@
+// The derivatives of trinomial steps beside an edge. Few of a band's nodes are irregular, so those of many steps are
+// packed together first, to fill whole vectors.
+#pragma once
+
+#include <bit>
+
+#include "simd/lattice_steps.hpp"
+
+namespace gitamer::detail::GITAMER_ISA {
+
+// The derivatives of new time values that are held: in the old ones below, here and outside, in the carry, and further
+// in the carry's part that is proportional to E.
+struct StepSlopes {
+  Vec below{kSide}, here{1 - 2 * kSide}, outer{kSide}, carry{-1.0}, tilt{0.0};
+
+  // `gradient` is that of E, from node to node.
+  GITAMER_INLINE StepSlopes(Vec old_below, Vec old, Vec old_outer, Vec earned, Vec asset_carry, double gradient) {
+    const Vec zero(0.0);
+    const Ghost ghost(old, old_outer, earned, 6 * gradient * asset_carry);
+    const Ghost::Slopes slopes = ghost.slopes();
+    const Vec rest = all_but_below(old, old_outer, earned), sixth = 0.5 * earned * ghost.depth * ghost.depth;
+    const auto beside = near_edge(old, earned) & (old_outer > earned), mixed = beside & (sixth > zero);
+    // The larger of the ghost and the node below is taken. Mixing their derivatives keeps those continuous.
+    const Vec share = sixth / mul_add(tuning::lattice_steps::kBelowWeight * kSide, xsimd::max(old_below, zero), sixth);
+    const auto mix = [&](Vec& part, Vec other) { part = where(mixed, mul_add(share, other - part, part), part); };
+    const Vec in_here = slopes.here + (1 - 2 * kSide), in_outer = slopes.outer + kSide;
+    const Vec in_tilt = 6 * gradient * slopes.carry_slope, pasted = sixth + rest;
+    mix(below, zero), mix(here, in_here), mix(outer, in_outer), mix(tilt, in_tilt);
+    // The step is homogeneous of degree one.
+    mix(carry, 3 * ghost.unit * (pasted - mul_add(in_here, old, mul_add(in_outer, old_outer, in_tilt * asset_carry))));
+    // A value that is still negative was lifted by the carry.
+    const Vec lifted = mul_add(kSide, old_below, rest) + earned;
+    carry = where(where(beside, xsimd::max(lifted, pasted), lifted) < zero, zero, carry);
+  }
+};
+
+// From the first lane of a mask that is set to the last.
+struct Runs {
+  unsigned char first[1 << kLanes] = {}, length[1 << kLanes] = {};
+};
+constexpr Runs kRuns = [] {
+  Runs runs;
+  for (unsigned mask = 1; mask < 1 << kLanes; ++mask) {
+    runs.first[mask] = std::countr_zero(mask);
+    runs.length[mask] = std::bit_width(mask >> runs.first[mask]);
+  }
+  return runs;
+}();
+
+// What a chance at each irregular node passes on beyond the plain stencil's shares, and what stops there.
+class IrregularNodes {
+ public:
+  // A step gave the value less the payoff, from that of the step before and the carry, which is the payoff less the
+  // stencil's mean of the one before. So a share is paid the payoff now, and a share is paid the one before. Their
+  // parts in E are over the node's own E, and the last is their moment about the node.
+  enum Share { kBelow, kHere, kOuter, kNow, kAssetNow, kBefore, kAssetBefore, kMomentBefore, kShares };
+
+  // Of a band's lanes. They are finite, and meaningless, at its other nodes.
+  struct Shares {
+    const double* first;
+    GITAMER_INLINE Vec operator[](Share share) const { return load(first + share * kRow); }
+  };
+
+  IrregularNodes(const Band* bands, const double* spots) : bands_(bands), spots_(spots) {}
+
+  // Takes the bands back from `end`, as many as there is room for, and returns the first.
+  [[gnu::noinline]] int pack(int end) {
+    int first = end;
+    long count = 0;
+    for (; first > 0 && end - first < kMostBands && count <= kMostNodes - kLanes; --first) {
+      const Band& band = bands_[first - 1];
+      const unsigned irregular = band.irregular();
+      const long lane = kRuns.first[irregular];
+      const double* const old = band.old + lane;
+      const Vec asset_carry = band.carry.slope * load(spots_ + band.node + lane);
+      put(count, {load(old), load(old + 1), load(old + 2), asset_carry + band.carry.constant, asset_carry});
+      places_[(first - 1u) % kMostBands] = count - lane;
+      count += kRuns.length[irregular];
+    }
+    find_shares(count);
+    return first;
+  }
+
+  GITAMER_INLINE Shares operator[](unsigned band) const { return {rows_ + kLanes + places_[band % kMostBands]}; }
+
+ private:
+  static constexpr int kMostBands = 64, kMostNodes = 128;  // enough to fill the pipeline, and stay in the first cache
+  static constexpr int kRow = kMostNodes + 2 * kLanes;
+
+  template <int Count>
+  GITAMER_INLINE void put(long at, const Vec (&lanes)[Count]) {
+#pragma GCC unroll 8
+    for (int k = 0; k < Count; ++k) store(rows_ + kLanes + at + k * kRow, lanes[k]);
+  }
+
+  GITAMER_INLINE void find_shares(long count) {
+    const double ratio = spots_[1] / spots_[0], inverse = 1 / ratio, growth = 1 + kSide * (ratio + inverse - 2);
+    for (long at = 0; at < count; at += kLanes) {
+      const auto input = [&](int k) { return load(rows_ + kLanes + at + k * kRow); };
+      const StepSlopes in(input(0), input(1), input(2), input(3), input(4), (ratio - inverse) / 2);
+      const Vec lower = mul_add(kSide, in.carry, in.below) * inverse,
+                upper = mul_add(kSide, in.carry, in.outer) * ratio;
+      const Vec middle = mul_add(growth, in.tilt, mul_add(1 - 2 * kSide, in.carry, in.here));
+      put(at, {in.below - kSide, in.here - (1 - 2 * kSide), in.outer - kSide, 1 + in.carry, 1 + in.carry + in.tilt,
+               -(in.below + in.here + in.outer + in.carry), -(lower + middle + upper), lower - upper});
+    }
+    for (const long margin : {-long{kLanes}, count}) put(margin, {0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0});
+  }
+
+  alignas(Vec) double rows_[kShares * kRow];
+  int places_[kMostBands];  // of each band's lane 0
+  const Band* bands_;
+  const double* spots_;
+};
+
+}  // namespace gitamer::detail::GITAMER_ISA
