@@ -32,7 +32,7 @@ void LatticePricer::price(const Row& row, const Effort& requested, Result& resul
   SpotValue& found = reading.found;
   if (exercises || !basket_.find(planned_.schedule, row.omega(), spot, effort, found)) {
     if (!solve(effort, reading, result.diagnostics)) return;
-    if (effort.greeks && !found.exercised && !retrace(effort, reading)) return;
+    if (effort.greeks && !found.exercised && !retrace(effort, reading, false)) return;
   }
   double european = found.value;
   if (effort.greeks && exercises && !value_european(row.omega(), spot, effort, european)) return;
@@ -52,7 +52,7 @@ bool LatticePricer::trace(const Row& row, const Effort& requested, Stopping& sto
     stopping = {.moments = {}, .payouts = {{0, 1, true}}, .cash = {}, .early = 1};
     return true;
   }
-  if (!retrace(effort, reading)) return false;
+  if (!retrace(effort, reading, true)) return false;
   retrace_.write_stopping(stopping);
   return true;
 }
@@ -101,8 +101,8 @@ bool LatticePricer::value_european(double omega, double spot, const Effort& effo
 }
 
 // Adds vega and the rhos to the reading. False if any is not finite.
-bool LatticePricer::retrace(const Effort& effort, Lattice::Reading& reading) {
-  retrace_.run(*effort.kernels, planned_.schedule, planned_.outline, planned_.plan, tape_, reading.seeds);
+bool LatticePricer::retrace(const Effort& effort, Lattice::Reading& reading, bool every_step) {
+  retrace_.run(*effort.kernels, planned_.schedule, planned_.outline, planned_.plan, tape_, reading.seeds, every_step);
   retrace_.write_tangents(reading.found);
   return std::ranges::all_of(reading.found.tangent, [](double tangent) { return std::isfinite(tangent); });
 }

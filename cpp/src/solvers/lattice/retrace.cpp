@@ -10,12 +10,13 @@ namespace gitamer::detail {
 // A node's x is its number times the period's spacing, which goes as the root of the period's variance. So a path
 // that stops adds its payoff's part in E, times x, to the derivative in the log of the spacing.
 void Retrace::run(const Kernels& kernels, const Schedule& schedule, const Outline& outline, const Plan& plan,
-                  const Tape& tape, const Seeds& seeds) {
+                  const Tape& tape, const Seeds& seeds, bool every_step) {
   kernels_ = &kernels;
   schedule_ = &schedule;
   outline_ = &outline;
   plan_ = &plan;
   tape_ = &tape;
+  every_step_ = every_step;
   memory_.share_out(plan.nodes, {&chances_, &spare_, &spots_, &weights_});
   const int half_rows = kStencil * (plan.nodes + kStencil);
   row_memory_.share_out(half_rows, {&rows_});
@@ -130,14 +131,39 @@ void Retrace::take_leg(const Tape::Leg& leg) {
   grid_.high = std::min(grid_.high, padded(steps.high));
   if (call) mirror(grid_, chances_, spots_);
 
-  const double share = 1.0 / (part_.steps << 2 * leg.level), step = share * variance_;
-  double all_assets = 0;
+  const double assets = stop_in(leg);
+  in_spacing_ += grid_.spacing * (call ? -assets - stopped_[0].moment : stopped_[0].moment);
+}
+
+// Returns the sum of the assets paid. A parallel shift is linear in time between knots, so steps that are clear of them
+// can be shared between the first and the last.
+double Retrace::stop_in(const Tape::Leg& leg) {
+  const TapedStep* taped = tape_->steps.at(leg.steps);
+  const double share = 1.0 / (part_.steps << 2 * leg.level), step = share * variance_, steps_in_variance = 1 / step;
+  const auto share_at = [&](int n) { return 1 - (leg.taken + n) * share; };
+  const auto paid = [&](int n) {
+    return Claim{taped[n].slope * stopped_[n].asset, taped[n].constant * stopped_[n].chance};
+  };
+  double assets = 0;
   for (int n = leg.count; n >= 0; --n) {
-    const double chance = stopped_[n].chance, asset = taped[n].slope * stopped_[n].asset;
-    all_assets += asset;
-    stop(1 - (leg.taken + n) * share, chance, asset, taped[n].constant * chance, step);
+    const Claim own = paid(n);
+    assets += own.slope;
+    stop(share_at(n), stopped_[n].chance, own.slope, own.constant, step);
+    const int clear =
+        static_cast<int>(std::min<double>((stretch_.end - share_at(n) * variance_) * steps_in_variance - 1, n));
+    if (every_step_ || clear < 2) continue;
+    const int first = n - 1, last = n -= clear;
+    Claim all{}, moment{};  // about the last, in steps
+    for (int k = first; k >= last; --k) {
+      moment = {moment.slope + all.slope, moment.constant + all.constant};
+      all = {all.slope + paid(k).slope, all.constant + paid(k).constant};
+    }
+    const Claim early{moment.slope / (first - last), moment.constant / (first - last)};
+    assets += all.slope;
+    stop(share_at(first), 0, early.slope, early.constant);
+    stop(share_at(last), 0, all.slope - early.slope, all.constant - early.constant);
   }
-  in_spacing_ += grid_.spacing * (call ? -all_assets - stopped_[0].moment : stopped_[0].moment);
+  return assets;
 }
 
 void Retrace::refine() {

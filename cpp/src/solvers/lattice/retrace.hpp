@@ -15,8 +15,9 @@ namespace gitamer::detail {
 // Holds scratch memory.
 class Retrace {
  public:
+  // write_stopping needs `every_step`.
   void run(const Kernels& kernels, const Schedule& schedule, const Outline& outline, const Plan& plan, const Tape& tape,
-           const Seeds& seeds);
+           const Seeds& seeds, bool every_step);
 
   void write_tangents(SpotValue& found) const;
   void write_stopping(Stopping& stopping) const;
@@ -42,6 +43,7 @@ class Retrace {
   void enter_stretch(int tick);
   void use(int low, int high);
   void take_leg(const Tape::Leg& leg);
+  double stop_in(const Tape::Leg& leg);
   void refine();
   void blur(const Grid& before);
   void cross_ex_date(const Tape::Opening& opening, std::span<const LatticeEdge> edges);
@@ -57,6 +59,7 @@ class Retrace {
   const Outline* outline_;
   const Plan* plan_;
   const Tape* tape_;
+  bool every_step_;
 
   const Schedule::Period* period_;
   Plan::Part part_;
