@@ -17,7 +17,7 @@ void Retrace::run(const Kernels& kernels, const Schedule& schedule, const Outlin
   plan_ = &plan;
   tape_ = &tape;
   every_step_ = every_step;
-  memory_.share_out(plan.nodes, {&chances_, &spare_, &spots_, &weights_});
+  memory_.share_out(2 * plan.nodes, {&chances_, &spare_, &spots_, &weights_});  // a blur reads two radii out
   const int half_rows = kStencil * (plan.nodes + kStencil);
   row_memory_.share_out(half_rows, {&rows_});
   rows_ -= half_rows;
@@ -112,10 +112,15 @@ void Retrace::stop_at_payoff(double share, const Totals& at, double spacing, con
   stop(share, stopped.chance, slope * stopped.asset, -outline_->omega * std::exp(-at.rate) * stopped.chance);
 }
 
-// Widens the window to take in the nodes [low, high), and finds its spots.
-void Retrace::use(int low, int high) {
+// Makes the window take in the nodes [low, high).
+void Retrace::widen(int low, int high) {
   if (low < grid_.low) std::fill(chances_ + low, chances_ + std::exchange(grid_.low, low), 0.0);
   if (high > grid_.high) std::fill(chances_ + std::exchange(grid_.high, high), chances_ + high, 0.0);
+}
+
+// And finds its spots.
+void Retrace::use(int low, int high) {
+  widen(low, high);
   kernels_->lattice_spots(grid_, spots_);
 }
 
@@ -179,7 +184,14 @@ void Retrace::blur(const Grid& before) {
   const int radius = outline_->radius(variance);
   Grid wide = before;
   if (outline_->omega < 0) wide.low = std::min(before.low, (grid_.low * stride - radius) & -kMaxLanes);
-  kernels_->retrace_blur(grid_, chances_, variance, radius, stride, wide, weights_, spare_);
+  while (grid_.high - grid_.low > 1 && chances_[grid_.low] == 0) ++grid_.low;
+  while (grid_.high - grid_.low > 1 && chances_[grid_.high - 1] == 0) --grid_.high;
+  if (stride == 1 && grid_.high - grid_.low > radius) {  // the mean is its own transpose
+    widen(wide.low - radius, wide.high + radius);
+    kernels_->lattice_blur(chances_, variance, radius, 1, wide, weights_, spare_);
+  } else {
+    kernels_->retrace_blur(grid_, chances_, variance, radius, stride, wide, weights_, spare_);
+  }
   std::swap(chances_, spare_);
   chances_[before.low] += std::reduce(chances_ + wide.low, chances_ + before.low);
   grid_ = before;

@@ -41,6 +41,7 @@ class Retrace {
 
   void enter(int index);
   void enter_stretch(int tick);
+  void widen(int low, int high);
   void use(int low, int high);
   void take_leg(const Tape::Leg& leg);
   double stop_in(const Tape::Leg& leg);
