@@ -119,6 +119,14 @@ def test_vega_of_a_call_that_waits_for_the_knot_at_which_its_yield_turns_positiv
     assert result.vega == pytest.approx((price(1e-3, tol=1e-9).price - price(-1e-3, tol=1e-9).price) / 2e-3, abs=0.014)
 
 
+@pytest.mark.parametrize("instruction_set", gm.instruction_sets())
+def test_yield_rho_of_a_put_whose_strike_is_far_above_the_middle_path(instruction_set):
+    paid = gm.Dividends(cash=[(0.08 + quarter / 4, 0.1) for quarter in range(8)])
+    option, model = gm.Option("put", [250, 250, 350], 2), gm.Model(100, [0.015, 0.04, 0.04], 0.85, 0, paid)
+    result = gm.price(option, model, greeks=True, settings=gm.Settings(instruction_set=instruction_set))
+    assert result.yield_rho == pytest.approx([80.9928, 64.0450, 52.6855], rel=3e-4)  # the oracle's differences
+
+
 def test_a_call_that_is_exercised_only_between_two_nodes():
     times = 0.1979 + 0.5 * np.arange(9)
     amounts = [0.2336, 0.3301, 1.033, 0.1963, 0.301, 0.3826, 0.4096, 1.242, 1.445]

@@ -61,22 +61,32 @@ class IrregularNodes {
     GITAMER_INLINE Vec operator[](Share share) const { return load(first + share * kRow); }
   };
 
-  IrregularNodes(const Band* bands, const double* spots) : bands_(bands), spots_(spots) {}
+  // `ratio` is that of E from node to node.
+  IrregularNodes(const Band* bands, const double* spots, double ratio) : bands_(bands), spots_(spots), ratio_(ratio) {}
 
   // Takes the bands back from `end`, as many as there is room for, and returns the first.
   [[gnu::noinline]] int pack(int end) {
+    using Pair = xsimd::make_sized_batch_t<double, 2>;
+    const auto pair = [](const double* from) { return Pair::load_unaligned(from); };
     int first = end;
     long count = 0;
     for (; first > 0 && end - first < kMostBands && count <= kMostNodes - kLanes; --first) {
       const Band& band = bands_[first - 1];
       const unsigned irregular = band.irregular();
       const long lane = kRuns.first[irregular];
-      const double* const old = band.old + lane;
-      const Vec asset_carry = band.carry.slope * load(spots_ + band.node + lane);
-      put(count, {load(old), load(old + 1), load(old + 2), asset_carry + band.carry.constant, asset_carry});
+      const long length = kRuns.length[irregular];
+      long k = 0;
+      do {  // most runs are one pair, and wider stores would overlap
+        const double* const old = band.old + lane + k;
+        const Pair asset_carry = band.carry.slope * pair(spots_ + band.node + lane + k);
+        const Pair inputs[] = {pair(old), pair(old + 1), pair(old + 2), asset_carry + band.carry.constant, asset_carry};
+#pragma GCC unroll 8
+        for (int row = 0; row < 5; ++row) inputs[row].store_unaligned(rows_ + kLanes + count + k + row * kRow);
+      } while ((k += Pair::size) < length);
       places_[(first - 1u) % kMostBands] = count - lane;
-      count += kRuns.length[irregular];
+      count += length;
     }
+    put(count, {0.0, 0.0, 0.0, 1.0, 0.0});
     find_shares(count);
     return first;
   }
@@ -94,7 +104,7 @@ class IrregularNodes {
   }
 
   GITAMER_INLINE void find_shares(long count) {
-    const double ratio = spots_[1] / spots_[0], inverse = 1 / ratio, growth = 1 + kSide * (ratio + inverse - 2);
+    const double ratio = ratio_, inverse = 1 / ratio, growth = 1 + kSide * (ratio + inverse - 2);
     for (long at = 0; at < count; at += kLanes) {
       const auto input = [&](int k) { return load(rows_ + kLanes + at + k * kRow); };
       const StepSlopes in(input(0), input(1), input(2), input(3), input(4), (ratio - inverse) / 2);
@@ -111,6 +121,7 @@ class IrregularNodes {
   int places_[kMostBands];  // of each band's lane 0
   const Band* bands_;
   const double* spots_;
+  double ratio_;
 };
 
 }  // namespace gitamer::detail::GITAMER_ISA

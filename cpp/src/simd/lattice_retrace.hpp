@@ -25,7 +25,7 @@ inline void retrace_steps(RetracedSteps& steps, const double* spots, double* cha
   using enum IrregularNodes::Share;
   const TapedStep* const taped = steps.taped;
   const Band* const bands = reinterpret_cast<const Band*>(steps.bands);
-  IrregularNodes irregular(bands, spots);
+  IrregularNodes irregular(bands, spots, spots[steps.low + 1] / spots[steps.low]);
   int band = taped[steps.count].bands_end, packed = band;
   const Vec zero(0.0);
   StoppedLanes now;
@@ -77,7 +77,8 @@ inline void retrace_steps(RetracedSteps& steps, const double* spots, double* cha
     while (i > first) spread();
     pass_on(zero, zero, zero);
     store(chances + i, stays);
-    low = first - kLanes;
+    // Mostly the lowest node was exercised, and nothing went below it.
+    low = band < taped[n].bands_end && bands[band].node == first && bands[band].exercised & 1 ? first : first - kLanes;
     high = last + kLanes;
     close(n);
     now = before;
@@ -100,14 +101,15 @@ inline void retrace_blur(const Grid& from, const double* chances, double varianc
     total += weight;
   }
   const Vec scale(1 / xsimd::reduce_add(total));
-  int first = from.low;
+  int first = from.low, last = first;
   for (int j = to.low; j < to.high; j += kMaxLanes) {
     while (first * stride < j - radius) ++first;
+    while (last < from.high && last * stride < j + kMaxLanes + radius) ++last;
     Vec sums[kMaxLanes / kLanes];
     for (Vec& sum : sums) sum = Vec(0.0);
-    for (int i = first; i < from.high && i * stride < j + kMaxLanes + radius; ++i)
-      for (int k = 0; k < kMaxLanes / kLanes; ++k)
-        sums[k] = mul_add(chances[i], load(weights + j + k * kLanes - i * stride), sums[k]);
+    const double* weight = weights + j - first * stride;
+    for (long i = first; i < last; ++i, weight -= stride)
+      for (int k = 0; k < kMaxLanes / kLanes; ++k) sums[k] = mul_add(chances[i], load(weight + k * kLanes), sums[k]);
     for (int k = 0; k < kMaxLanes / kLanes; ++k) store(out + j + k * kLanes, scale * sums[k]);
   }
 }
