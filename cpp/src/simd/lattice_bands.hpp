@@ -64,38 +64,45 @@ class IrregularNodes {
   // `ratio` is that of E from node to node.
   IrregularNodes(const Band* bands, const double* spots, double ratio) : bands_(bands), spots_(spots), ratio_(ratio) {}
 
-  // Takes the bands back from `end`, as many as there is room for, and returns the first.
-  [[gnu::noinline]] int pack(int end) {
-    using Pair = xsimd::make_sized_batch_t<double, 2>;
-    const auto pair = [](const double* from) { return Pair::load_unaligned(from); };
-    int first = end;
-    long count = 0;
-    for (; first > 0 && end - first < kMostBands && count <= kMostNodes - kLanes; --first) {
-      const Band& band = bands_[first - 1];
-      const unsigned irregular = band.irregular();
-      const long lane = kRuns.first[irregular];
-      const long length = kRuns.length[irregular];
-      long k = 0;
-      do {  // most runs are one pair, and wider stores would overlap
-        const double* const old = band.old + lane + k;
-        const Pair asset_carry = band.carry.slope * pair(spots_ + band.node + lane + k);
-        const Pair inputs[] = {pair(old), pair(old + 1), pair(old + 2), asset_carry + band.carry.constant, asset_carry};
-#pragma GCC unroll 8
-        for (int row = 0; row < 5; ++row) inputs[row].store_unaligned(rows_ + kLanes + count + k + row * kRow);
-      } while ((k += Pair::size) < length);
-      places_[(first - 1u) % kMostBands] = count - lane;
-      count += length;
-    }
-    put(count, {0.0, 0.0, 0.0, 1.0, 0.0});
-    find_shares(count);
-    return first;
+  // Bands are asked for in turn, from the last to the first.
+  GITAMER_INLINE Shares of(const Band* band) {
+    if (next_ == places_end_) [[unlikely]]
+      pack(band + 1);
+    return {*next_++};
   }
-
-  GITAMER_INLINE Shares operator[](unsigned band) const { return {rows_ + kLanes + places_[band % kMostBands]}; }
 
  private:
   static constexpr int kMostBands = 64, kMostNodes = 128;  // enough to fill the pipeline, and stay in the first cache
   static constexpr int kRow = kMostNodes + 2 * kLanes;
+
+  // Takes the bands back from `end`, as many as there is room for.
+  [[gnu::noinline]] void pack(const Band* end) {
+    using Pair = xsimd::make_sized_batch_t<double, 2>;  // most runs fit one, and wider stores would overlap
+    const auto pair = [](const double* from) { return Pair::load_unaligned(from); };
+    const Band* const first = end - bands_ > kMostBands ? end - kMostBands : bands_;
+    const double *const spots = spots_, **place = next_ = places_;
+    double* to = rows_ + kLanes;
+    for (const Band* band = end; band > first && to <= rows_ + kMostNodes;) {
+      const long lane = kRuns.first[(--band)->irregular], length = kRuns.length[band->irregular];
+      const double *const old = band->old + lane, *const spot = spots + band->node + lane;
+      const Claim carry = band->carry;
+      const auto copy = [&](long k) {
+        const Pair asset_carry = carry.slope * pair(spot + k);
+        const Pair inputs[] = {pair(old + k), pair(old + k + 1), pair(old + k + 2), asset_carry + carry.constant,
+                               asset_carry};
+        for (int row = 0; const Pair input : inputs) input.store_unaligned(to + k + kRow * row++);
+      };
+      copy(0);
+      for (long k = Pair::size; k < length; k += Pair::size) [[unlikely]]
+        copy(k);
+      *place++ = to - lane;
+      to += length;
+    }
+    places_end_ = place;
+    const long count = to - (rows_ + kLanes);
+    put(count, {0.0, 0.0, 0.0, 1.0, 0.0});
+    find_shares(count);
+  }
 
   template <int Count>
   GITAMER_INLINE void put(long at, const Vec (&lanes)[Count]) {
@@ -118,7 +125,7 @@ class IrregularNodes {
   }
 
   alignas(Vec) double rows_[kShares * kRow];
-  int places_[kMostBands];  // of each band's lane 0
+  const double *places_[kMostBands], **next_ = nullptr, **places_end_ = nullptr;  // of each band's lane 0
   const Band* bands_;
   const double* spots_;
   double ratio_;

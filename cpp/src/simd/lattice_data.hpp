@@ -30,11 +30,11 @@ struct LatticeDrop {
 
 // What is kept of a step, so that it can be retraced.
 struct TapedStep {
-  int first, high;         // the nodes that it took; those below are exercised
-  int bands_end;           // counts its vectors beside an edge, and those of the steps before it
+  int first, high;         // its nodes; those below are exercised
+  int bands_end;           // of the numbers that it and the steps before it left, kBandNumbers a node at most
   double slope, constant;  // the payoff
 };
-inline constexpr int kBandNumbers = 4;  // that are kept for each node of those, at most
+inline constexpr int kBandNumbers = 4;
 
 // Trinomial steps back in time, each of variance spacing^2 / 3. Entry 0 of each table is before the first step.
 // Nodes count out of the money, so a call's are mirrored.
@@ -52,12 +52,11 @@ struct LatticeSteps {
   double variance[kRoom], rate[kRoom], yield[kRoom];  // from today: v, R and Q
 
   TapedStep* taped;  // with room for every step, or null
-  double* bands;     // with room for every node of those
+  double* bands;     // what the steps found beside an edge
 
   // Results.
   double slope[kRoom], constant[kRoom];  // the payoff
   double lows[kRoom], highs[kRoom];      // the window
-  int band_numbers;                      // that were kept
 };
 
 // Sums over the nodes at which paths stop: of their chances, of those times E, and of those times the node.

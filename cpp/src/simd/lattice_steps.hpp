@@ -47,10 +47,7 @@ struct Band {
   double old[kLanes + 2];  // the time values before it, from the node below
   Claim carry;
   int node;
-  unsigned short exercised, touched;  // a bit for each lane; the ghost or the carry's floor may touch a value
-
-  // The nodes that are held, and not by the plain stencil.
-  unsigned irregular() const { return touched & ~exercised; }
+  unsigned short exercised, irregular;  // a bit for each lane; an irregular node is held, but not by the plain stencil
 };
 static_assert(sizeof(Band) <= kBandNumbers * sizeof(Vec));
 
@@ -62,8 +59,7 @@ void take_steps(const LatticeSteps& steps, const double* spots, double* values) 
   const double growth = 1 + kSide * (ratio - 1) * (ratio - 1) / ratio, gradient = (ratio - 1 / ratio) / 2;  // of E
   const long exercisable = steps.exercisable;
   long first = steps.low;  // all nodes below are exercised
-  Band* const bands = reinterpret_cast<Band*>(steps.bands);
-  int banded = 0;
+  Band* band_end = reinterpret_cast<Band*>(steps.bands);
   if (Taped) steps.taped[0] = {steps.low, steps.high, 0, steps.slope[0], steps.constant[0]};
   for (int n = 1; n <= steps.count; ++n) {
     const long low = static_cast<long>(steps.lows[n]) & -kLanes, high = static_cast<long>(steps.highs[n]);
@@ -81,7 +77,7 @@ void take_steps(const LatticeSteps& steps, const double* spots, double* values) 
       first += kLanes;
     // Exercise earns no more than the carry, where a ripple that stands for a kink would be cut off.
     const Vec lift(n <= steps.rippled ? 1 : kUnbounded);
-    long i = first;
+    long i = first, held = first;  // nor are any below that held, after the step
     Vec below = load(values + i - kLanes), here = load(values + i);
     store(values + i - kLanes, xsimd::max(below - carry_at(i - kLanes), Vec(0.0)));
     for (const long last = exercisable < high ? exercisable : high; i < last; i += kLanes) {
@@ -98,12 +94,15 @@ void take_steps(const LatticeSteps& steps, const double* spots, double* values) 
           touched = touched | (beside & (ghost.depth > Vec(0.0)));
         }
         if (Taped) {
-          Band& band = *new (bands + banded++) Band;
+          const unsigned exercised = (value == Vec(0.0)).mask(), irregular = touched.mask() & ~exercised;
+          Band& band = *new (band_end) Band;
           store(band.old, inner), store(band.old + 2, outer);
           band.carry = {slope, constant};
-          band.node = static_cast<int>(i);
-          band.exercised = (value == Vec(0.0)).mask();
-          band.touched = touched.mask();
+          band.node = static_cast<int>(i), band.exercised = exercised, band.irregular = irregular;
+          // A branch that waited for the ghost would be dear.
+          const long inside = (exercised + 1) >> kLanes & (i == held);
+          held += inside * kLanes;
+          band_end += ((exercised | irregular) != 0) - inside;
         }
       }
       store(values + i, value);
@@ -118,7 +117,9 @@ void take_steps(const LatticeSteps& steps, const double* spots, double* values) 
     }
     store(values + i, here - mul_add(steps.slope[n] - steps.slope[n - 1], load(spots + i), carry_constant));
     if (Taped)
-      steps.taped[n] = {static_cast<int>(first), static_cast<int>(i), banded, steps.slope[n], steps.constant[n]};
+      steps.taped[n] = {static_cast<int>(held), static_cast<int>(i),
+                        static_cast<int>(reinterpret_cast<double*>(band_end) - steps.bands), steps.slope[n],
+                        steps.constant[n]};
   }
 }
 
@@ -140,7 +141,6 @@ inline void lattice_steps(LatticeSteps& steps, const double* spots, double* valu
   steps.highs[0] = steps.high;
   add_payoff(steps, 0, -1, spots, values);
   (steps.taped ? take_steps<true> : take_steps<false>)(steps, spots, values);
-  if (steps.taped) steps.band_numbers = steps.taped[steps.count].bands_end * (sizeof(Band) / sizeof(double));
   add_payoff(steps, steps.count, 1, spots, values);
 }
 

@@ -168,7 +168,7 @@ void Lattice::take_steps(int level) {
   if (!tape_) return;
   tape_->legs.push_back({period_index(), level, taken_, count, tape_->steps.size(), tape_->numbers.size()});
   tape_->steps.grow(count + 1);
-  tape_->numbers.grow(steps_.band_numbers);
+  tape_->numbers.grow(steps_.taped[count].bands_end);
 }
 
 // Takes trinomial steps of a level, until `to` of them lie behind.
