@@ -84,9 +84,10 @@ struct BlackChances {
 
 // Carries the chances forward over a taped ex-date.
 struct RetracedDrop {
-  Grid from, to;                  // where they are on the earlier grid, and what holds their stencils on the later one
+  int low, high;                  // where they are on the earlier grid
   const double *places, *values;  // from lattice_drop, before any exercise
   const double* held;             // the share of each node that is, or null
+  double negligible;              // chance of a node, times 1 + E
 };
 
 // Chances over an ex-date. With G the chance held times the value's slope in E after the drop:
@@ -94,6 +95,8 @@ struct DropChances {
   Stopped exercised;
   double slope;           // the sum of G
   double earlier, later;  // and of G times E times the node, on each grid
+  Grid landed;            // where they are then
+  bool piled;             // some are on the later window's lowest node
 };
 
 }  // namespace gitamer::detail

@@ -178,13 +178,22 @@ class StencilSums {
 // which a kink does not disturb, since the chances are smooth around it.
 inline DropChances retrace_drop(const LatticeDrop& given, const RetracedDrop& taped, const double* spots,
                                 double* chances, double* rows, double* out) {
-  const auto [from, to, places, values, held] = taped;
+  auto [from, until, places, values, held, least] = taped;
   const LatticeDrop drop = given;
+  const auto negligible = [&](int i) {
+    const Vec size = xsimd::abs(load(chances + i));
+    return xsimd::all(mul_add(size, load(spots + i), size) < Vec(least));
+  };
+  while (until - from > kLanes && negligible(from)) from += kLanes;
+  while (until - from > kLanes && negligible(until - kLanes)) until -= kLanes;
+  const Grid to{drop.later.origin, drop.later.spacing,
+                (static_cast<int>(std::floor(places[from])) - kStencil / 2) & -kMaxLanes,
+                padded(static_cast<int>(std::floor(places[until - 1])) + 1 + kStencil / 2)};
   const int low = drop.earlier.low, high = drop.earlier.high;
   const StencilSums sums(to, rows);
   StoppedLanes exercised;
   Vec slope(0.0), earlier(0.0), later(0.0);
-  for (int i = from.low; i < from.high; i += kLanes) {
+  for (int i = from; i < until; i += kLanes) {
     const Vec node = lane_index() + i, spot = load(spots + i), place = load(places + i);
     Vec chance = load(chances + i);
     if (held) {
@@ -209,7 +218,12 @@ inline DropChances retrace_drop(const LatticeDrop& given, const RetracedDrop& ta
     }
   }
   sums.write(out);
-  return {exercised.sum(), xsimd::reduce_add(slope), xsimd::reduce_add(earlier), xsimd::reduce_add(later)};
+  return {exercised.sum(),
+          xsimd::reduce_add(slope),
+          xsimd::reduce_add(earlier),
+          xsimd::reduce_add(later),
+          to,
+          places[from] <= drop.later.low};
 }
 
 // The value was the payoff plus e^2 / (e + k), with k the carry and e the European time value without it. `shares` has

@@ -5,8 +5,8 @@
 
 namespace gitamer::detail::tuning {
 
-// Beside the boundary. simd/lattice_ghost.hpp and lattice_steps.hpp, solvers/lattice/lattice.cpp, kinks.cpp and
-// edge.hpp
+// Beside the boundary. simd/lattice_ghost.hpp and lattice_steps.hpp, solvers/lattice/lattice.cpp, kinks.cpp,
+// edge.hpp and retrace.cpp
 namespace lattice_steps {
 // -- Fitted to exact travelling waves; either way is less accurate. The formulas are in Ghost.
 inline constexpr double kClosing[] = {1.6, 0.7}, kBend[] = {2.61, 0.25};
@@ -22,6 +22,9 @@ inline constexpr int kRippled = 4;            // steps after a call's kink
 inline constexpr double kSettling = 2, kSettled = 30;
 // Later nodes to an earlier one, beyond which an edge is too sharp for cutoff weights.
 inline constexpr double kCoarsestCutoff = 4;
+// -- Larger is faster, and less accurate.
+inline constexpr double kNegligibleChance =
+    1e-6;  // within a deviation, times 1 + E, at either end of the adjoint's window
 }  // namespace lattice_steps
 
 // Steps and windows. solvers/lattice/plan.cpp and prospect.cpp

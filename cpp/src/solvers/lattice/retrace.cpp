@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "tuning/lattice.hpp"
+
 namespace gitamer::detail {
 
 // A node's x is its number times the period's spacing, which goes as the root of the period's variance. So a path
@@ -23,6 +25,7 @@ void Retrace::run(const Kernels& kernels, const Schedule& schedule, const Outlin
   rows_ -= half_rows;
   flows_.clear();
   cash_.clear();
+  piled_ = false;
   carried_in_spacing_ = seeds.in_spacing;
   carried_ = {1 - std::reduce(seeds.weight, seeds.weight + seeds.count), 0, 0};  // a fit's weight on today's payoff
   grid_.low = -2 * kMaxLanes, grid_.high = 2 * kMaxLanes;
@@ -183,7 +186,7 @@ void Retrace::blur(const Grid& before) {
   // A dividend that takes the whole spot leaves a put's chances on the lowest node, where they must stay.
   const int radius = outline_->radius(variance);
   Grid wide = before;
-  if (outline_->omega < 0) wide.low = std::min(before.low, (grid_.low * stride - radius) & -kMaxLanes);
+  if (outline_->omega < 0 && piled_) wide.low = std::min(before.low, (grid_.low * stride - radius) & -kMaxLanes);
   while (grid_.high - grid_.low > 1 && chances_[grid_.low] == 0) ++grid_.low;
   while (grid_.high - grid_.low > 1 && chances_[grid_.high - 1] == 0) --grid_.high;
   if (stride == 1 && grid_.high - grid_.low > radius) {  // the mean is its own transpose
@@ -201,28 +204,26 @@ void Retrace::cross_ex_date(const Tape::Opening& opening, std::span<const Lattic
   const LatticeDrop& drop = opening.drop;
   const Grid& grid = drop.earlier;
   const Totals& end = schedule_->end(*period_);
-  Grid from = grid;
-  from.low = std::clamp(grid_.low, grid.low, grid.high - kMaxLanes);
-  from.high = std::clamp(grid_.high, from.low + kMaxLanes, grid.high);
+  const int low = std::clamp(grid_.low, grid.low, grid.high - kMaxLanes);
+  const RetracedDrop taped{low,
+                           std::clamp(grid_.high, low + kMaxLanes, grid.high),
+                           tape_->nodes(grid, opening.places),
+                           tape_->nodes(grid, opening.values),
+                           tape_->nodes(grid, opening.held),
+                           tuning::lattice_steps::kNegligibleChance * grid.spacing / std::sqrt(end.variance)};
   use(grid.low, grid.high);
-  const double* places = tape_->nodes(grid, opening.places);
-  const auto around = [&](double low, double high) {
-    return Grid{drop.later.origin, drop.later.spacing, (static_cast<int>(std::floor(low)) - kStencil / 2) & -kMaxLanes,
-                padded(static_cast<int>(std::floor(high)) + 1 + kStencil / 2)};
-  };
-  const Grid later = around(drop.later.low, drop.later.high - 1);
-  std::fill(spare_ + later.low, spare_ + later.high, 0.0);
-  const RetracedDrop taped{from, around(places[from.low], places[from.high - 1]), places,
-                           tape_->nodes(grid, opening.values), tape_->nodes(grid, opening.held)};
   const DropChances found = kernels_->retrace_drop(drop, taped, spots_, chances_, rows_, spare_);
+  grid_ = found.landed;
+  piled_ = found.piled;
   carried_ = {};
-  for (const LatticeEdge& edge : edges) mend(opening, edge);
+  const auto reached = [&](int node) { return node >= grid_.low && node < grid_.high; };
+  for (const LatticeEdge& edge : edges)
+    if (reached(edge.node) && reached(edge.node + edge.outward * (Pasting::kNodes - 1))) mend(opening, edge);
   std::swap(chances_, spare_);
-  grid_ = later;
 
   stop_at_payoff(1, end, grid.spacing, found.exercised);
   in_spacing_ += found.earlier * grid.spacing;
-  carried_in_spacing_ = -found.later * later.spacing;
+  carried_in_spacing_ = -found.later * drop.later.spacing;
   const double in_drift = found.slope * drop.cash;
   flows_.back().rate += in_drift;
   flows_.back().yield -= in_drift;

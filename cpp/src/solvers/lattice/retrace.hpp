@@ -72,7 +72,8 @@ class Retrace {
   double carried_in_spacing_;  // from the ex-date, for the next period
   Stopped carried_;            // likewise, at its start
 
-  Grid grid_;  // the chances are zero outside its window
+  Grid grid_;   // the chances are zero outside its window
+  bool piled_;  // at the period's start, some were on the lowest node
   NodeArrays memory_, row_memory_;
   double *chances_, *spare_, *spots_, *weights_, *rows_;
   std::vector<Flow> flows_;
