@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 
 #include "solvers/lattice/kinks.hpp"
 #include "tuning/lattice.hpp"
@@ -33,23 +34,32 @@ class Landing {
     cutoff_weights((boundary - above[-1]) / (above[0] - above[-1]), weights_);
   }
 
-  // A function that is smooth, but cut off at the edge, was interpolated as if it were not. Calls add(node, amount) to
-  // sample it exactly instead, and to cut it off by weights on the earlier grid. It takes places as Pasting does.
+  // Functions that are smooth, but cut off at the edge, were interpolated as if they were not. `smooth` gives an array
+  // of them, at places as Pasting has those. Calls add(function, node, amount) to sample them exactly instead, and to
+  // cut them off by weights on the earlier grid. The scratch must hold the grid's nodes for each function.
   template <class Smooth, class Add>
   void mend(const Kernels& kernels, double* scratch, Smooth smooth, Add add) const {
-    const int count = static_cast<int>(to_ - from_);
+    constexpr int kFunctions = std::tuple_size_v<decltype(smooth(0.0))>, kAround = 2 * kStencil + 1;
+    const int count = static_cast<int>(to_ - from_), all = kFunctions * count;
     if (count == 0) return;
     const auto outward = [&](double place) { return edge_.outward * (place - edge_.node); };
-    double around[2 * kStencil + 1] = {};
-    for (int k = 0; k <= kStencil; ++k) around[kStencil + edge_.outward * k] = smooth(k);
-    std::fill(std::copy(from_, to_, scratch), scratch + padded(count), to_[-1]);
-    kernels.lattice_sample(around + kStencil - edge_.node, count, scratch, scratch);
+    double around[kFunctions * kAround] = {};
+    for (int k = 0; k <= kStencil; ++k)
+      for (int f = 0; const double value : smooth(k)) around[kAround * f++ + kStencil + edge_.outward * k] = value;
+    for (int k = 0; k < count; ++k)
+      for (int f = 0; f < kFunctions; ++f) scratch[kFunctions * k + f] = from_[k] + kAround * f;
+    std::fill_n(scratch + all, kMaxLanes, *from_);
+    kernels.lattice_sample(around + kStencil - edge_.node, all, scratch, scratch);
     for (int k = 0; k < count; ++k) {
-      const double place = outward(from_[k]);
-      add(from_ + k - places_, (place > edge_.pasting.boundary ? smooth(place) : 0) - scratch[k]);
+      const double place = outward(from_[k]), held = place > edge_.pasting.boundary;
+      const auto values = smooth(place);
+      for (int f = 0; f < kFunctions; ++f) add(f, from_ + k - places_, held * values[f] - scratch[kFunctions * k + f]);
     }
-    for (int j = 0; cut_ && j < kStencil; ++j)
-      add(cut_ + j - places_, edge_.outward * (weights_[j] - (j >= kHalf)) * smooth(outward(cut_[j])));
+    for (int j = 0; cut_ && j < kStencil; ++j) {
+      const auto values = smooth(outward(cut_[j]));
+      for (int f = 0; f < kFunctions; ++f)
+        add(f, cut_ + j - places_, edge_.outward * (weights_[j] - (j >= kHalf)) * values[f]);
+    }
   }
 
  private:

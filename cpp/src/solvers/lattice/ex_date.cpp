@@ -41,8 +41,8 @@ void Lattice::cross_ex_date() {
   for (const LatticeEdge& edge : edges_)
     Landing(edge, grid_, places_, outline_->omega < 0)
         .mend(
-            *kernels_, weights_, [&](double place) { return edge.pasting.at(place); },
-            [&](std::ptrdiff_t node, double amount) { spare_[node] += amount; });
+            *kernels_, weights_, [&](double place) { return std::array{edge.pasting.at(place)}; },
+            [&](int, std::ptrdiff_t node, double amount) { spare_[node] += amount; });
   std::swap(values_, spare_);
   if (tape_) {
     tape_->edges.insert(tape_->edges.end(), edges_.begin(), edges_.end());

@@ -238,17 +238,21 @@ void Retrace::mend(const Tape::Opening& opening, const LatticeEdge& edge) {
   const Landing landing(edge, grid, tape_->nodes(grid, opening.places), outline_->omega < 0);
   const double boundary = edge.pasting.boundary;
   const bool wave = edge.pasting.is_wave;
-  const int first = wave, count = 3;
-  for (int own = first; own < first + count; ++own) {
-    const int node = edge.node + edge.outward * own;
-    const double one = first + (own - first + 1) % count, other = first + (own - first + 2) % count;
-    const auto basis = [&](double place) { return (wave ? place - boundary : 1) * (place - one) * (place - other); };
-    double chance = 0;
-    landing.mend(*kernels_, weights_, basis,
-                 [&](std::ptrdiff_t at, double amount) { chance += chances_[at] * amount; });
-    chance /= basis(own);
+  const int first = wave;
+  const auto basis = [&](double place) {
+    const double factor = wave ? place - boundary : 1, from = place - first;
+    return std::array{factor * (from - 1) * (from - 2), factor * from * (from - 2), factor * from * (from - 1)};
+  };
+  double sums[3] = {};
+  landing.mend(*kernels_, rows_, basis,
+               [&](int own, std::ptrdiff_t at, double amount) { sums[own] += chances_[at] * amount; });
+  const double ratio = std::exp(edge.outward * later.spacing);
+  double spot = std::exp(later.origin + (edge.node + edge.outward * first) * later.spacing);
+  for (int own = 0; own < 3; ++own, spot *= ratio) {
+    const int node = edge.node + edge.outward * (first + own);
+    const double chance = sums[own] / basis(first + own)[own];
     spare_[node] += chance;
-    const double asset = chance * std::exp(later.origin + node * later.spacing);
+    const double asset = chance * spot;
     carried_ = {carried_.chance - chance, carried_.asset - asset, carried_.moment - asset * node};
   }
 }
