@@ -136,6 +136,8 @@ inline constexpr int kMostRetries = 6;
 inline constexpr double kResolved =
     3;  // the gap between two fits, in errors allowed, from which later periods are refined
 inline constexpr double kFinerInDoubt = 3;
+inline constexpr double kFinerInBoth =
+    1.5;  // than an edge asks for, if the reading is in doubt too; less lets misses in
 inline constexpr double kRefineMargin = 1.3;
 }  // namespace lattice_check
 

@@ -75,19 +75,25 @@ bool LatticePricer::solve(const Effort& effort, Lattice::Reading& reading, Diagn
       report.panels += part.idle < part.steps;
       report.iterations += part.steps - part.idle;
     }
-    if (planned_.refine_for_edges(effort, tuned::kGammaEdgeError)) continue;
-    const Lattice::Reading coarser = std::exchange(reading, planned_.lattice.today(effort.tol));
-    thin |= reading.layer < tuned::kThinLayer;
-    if (!(reading.fitted || thin) ||
-        (reading.doubt <= tuned::kFitAgreement * effort.tol && Lattice::same_side(reading.edge, coarser.edge) &&
-         gap_in_greeks(reading.found, coarser.found) <= tuned::kLatticeAgreement * effort.tol))
-      return true;
+    const bool refined = planned_.refine_for_edges(effort, tuned::kGammaEdgeError);
+    const Lattice::Reading finer = planned_.lattice.today(effort.tol);
+    thin |= finer.layer < tuned::kThinLayer;
+    const bool sure =
+        !(finer.fitted || thin) ||
+        (finer.doubt <= tuned::kFitAgreement * effort.tol && Lattice::same_side(finer.edge, reading.edge) &&
+         gap_in_greeks(finer.found, reading.found) <= tuned::kLatticeAgreement * effort.tol);
+    if (sure && refined) continue;
+    reading = finer;
+    if (sure) return true;
     if (!planned_.outline.wide() && !planned_.outline.widen(planned_.schedule)) return false;
     const bool resolved = reading.doubt <= tuned::kResolved * effort.tol;
-    const std::size_t refined = thin && resolved ? planned_.plan.parts.size() : 1;
+    const std::size_t periods = thin && resolved ? planned_.plan.parts.size() : 1;
     if (thin && !resolved) reading = {};
-    for (std::size_t j = 0; j < refined; ++j)
-      planned_.outline.demands[j].steps = tuned::kFinerInDoubt * planned_.plan.parts[j].steps;
+    for (std::size_t j = 0; j < periods; ++j) {
+      double& steps = planned_.outline.demands[j].steps;
+      steps =
+          std::max((refined ? tuned::kFinerInBoth : 1) * steps, tuned::kFinerInDoubt * planned_.plan.parts[j].steps);
+    }
   }
   return false;
 }
