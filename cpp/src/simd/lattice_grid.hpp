@@ -9,11 +9,13 @@ GITAMER_INLINE Vec place_of(const Grid& grid, int node) {
   return mul_add(lane_index() + node, grid.spacing, grid.origin);
 }
 
-// A vector beyond each end of the window too.
+// A vector or two beyond each end of the window too.
 inline void lattice_spots(const Grid& grid, double* spots) {
-  const Vec ratio = exp_in_range(kLanes * grid.spacing);
+  const Vec ratio = exp_in_range(kLanes * grid.spacing), twice = ratio * ratio;
   Vec spot = exp_in_range(place_of(grid, grid.low - kLanes));
-  for (int i = grid.low - kLanes; i < grid.high + kLanes; i += kLanes, spot *= ratio) store(spots + i, spot);
+  double *to = spots + grid.low - kLanes, *const last = spots + grid.high;
+  for (; to < last; to += 2 * kLanes, spot *= twice) store(to, spot), store(to + kLanes, spot * ratio);
+  store(to, spot);
 }
 
 // Black's put, which pays `payoff` below x = `strike`, a `variance` before its maturity.

@@ -188,7 +188,7 @@ void Lattice::march(int to, int level) {
     extend(low - 1, high + 1);
     grid_.low = low;
     grid_.high = high;
-    if (call) mirror(grid_, values_, spots_);
+    if (call) mirror(grid_, {values_, spots_});
     steps_.low = grid_.low;
     steps_.high = grid_.high;
     steps_.exercisable = static_cast<int>(std::clamp<double>(exercisable, grid_.low, grid_.high)) + 2;
@@ -197,7 +197,7 @@ void Lattice::march(int to, int level) {
     fill_steps(level);
     take_steps(level);
     taken_ += steps_.count;
-    if (call) mirror(grid_, values_, spots_);
+    if (call) mirror(grid_, {values_, spots_});
     const int from = static_cast<int>(steps_.lows[steps_.count]), until = static_cast<int>(steps_.highs[steps_.count]);
     grid_.low = call ? -until : from;
     grid_.high = call ? -from : until;

@@ -27,9 +27,9 @@ class NodeArrays {
 };
 
 // Node i becomes node -1 - i, with a vector beyond each end.
-inline void mirror(Grid& grid, double* values, double* spots) {
+inline void mirror(Grid& grid, std::initializer_list<double*> arrays) {
   const int reach = std::max(-grid.low, grid.high) + kMaxLanes;
-  for (double* array : {values, spots}) std::reverse(array - reach, array + reach);
+  for (double* array : arrays) std::reverse(array - reach, array + reach);
   grid.high = -std::exchange(grid.low, -grid.high);
 }
 

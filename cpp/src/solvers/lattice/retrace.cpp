@@ -26,6 +26,7 @@ void Retrace::run(const Kernels& kernels, const Schedule& schedule, const Outlin
   flows_.clear();
   cash_.clear();
   piled_ = false;
+  spotted_ = {};
   carried_in_spacing_ = seeds.in_spacing;
   carried_ = {1 - std::reduce(seeds.weight, seeds.weight + seeds.count), 0, 0};  // a fit's weight on today's payoff
   grid_.low = -2 * kMaxLanes, grid_.high = 2 * kMaxLanes;
@@ -121,23 +122,23 @@ void Retrace::widen(int low, int high) {
   if (high > grid_.high) std::fill(chances_ + std::exchange(grid_.high, high), chances_ + high, 0.0);
 }
 
-// And finds its spots.
-void Retrace::use(int low, int high) {
-  widen(low, high);
-  kernels_->lattice_spots(grid_, spots_);
+void Retrace::find_spots(const Grid& grid) {
+  if (grid.spacing != spotted_.spacing || grid.low < spotted_.low || grid.high > spotted_.high)
+    kernels_->lattice_spots(spotted_ = grid, spots_);
 }
 
 void Retrace::take_leg(const Tape::Leg& leg) {
   const bool call = outline_->omega > 0;
   const TapedStep* taped = tape_->steps.at(leg.steps);
   const int low = taped->first - kMaxLanes, high = taped->high + kMaxLanes;
-  use(call ? -high : low, call ? -low : high);
-  if (call) mirror(grid_, chances_, spots_);
+  widen(call ? -high : low, call ? -low : high);
+  if (call) mirror(grid_, {chances_});
+  find_spots(call ? Grid{grid_.origin - grid_.spacing, -grid_.spacing, grid_.low, grid_.high} : grid_);
   RetracedSteps steps{leg.count, taped, tape_->numbers.at(leg.bands), grid_.low, grid_.high, stopped_};
   kernels_->retrace_steps(steps, spots_, chances_);
   grid_.low = std::max(grid_.low, steps.low & -kMaxLanes);
   grid_.high = std::min(grid_.high, padded(steps.high));
-  if (call) mirror(grid_, chances_, spots_);
+  if (call) mirror(grid_, {chances_});
 
   const double assets = stop_in(leg);
   in_spacing_ += grid_.spacing * (call ? -assets - stopped_[0].moment : stopped_[0].moment);
@@ -211,7 +212,8 @@ void Retrace::cross_ex_date(const Tape::Opening& opening, std::span<const Lattic
                            tape_->nodes(grid, opening.values),
                            tape_->nodes(grid, opening.held),
                            tuning::lattice_steps::kNegligibleChance * grid.spacing / std::sqrt(end.variance)};
-  use(grid.low, grid.high);
+  widen(grid.low, grid.high);
+  find_spots({grid_.origin, grid_.spacing, taped.low, taped.high});
   const DropChances found = kernels_->retrace_drop(drop, taped, spots_, chances_, rows_, spare_);
   grid_ = found.landed;
   piled_ = found.piled;
@@ -264,7 +266,8 @@ void Retrace::reach_maturity(const Tape::Opening& opening) {
   const double omega = outline_->omega, share = std::max<double>(part_.idle, 1) / (part_.steps << 2 * part_.levels);
   const double variance = share * variance_, discount = std::exp(-end.rate);
   const Claim put{-std::exp(-end.yield - end.variance / 2), discount};
-  use(grid.low, grid.high);
+  widen(grid.low, grid.high);
+  find_spots(grid);
   const BlackChances found = kernels_->retrace_black(grid, spots_, put, -Schedule::drift(end), variance,
                                                      tape_->nodes(grid, opening.held), chances_);
   if (!part_.idle)

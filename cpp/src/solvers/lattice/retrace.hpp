@@ -42,7 +42,7 @@ class Retrace {
   void enter(int index);
   void enter_stretch(int tick);
   void widen(int low, int high);
-  void use(int low, int high);
+  void find_spots(const Grid& grid);
   void take_leg(const Tape::Leg& leg);
   double stop_in(const Tape::Leg& leg);
   void refine();
@@ -72,8 +72,9 @@ class Retrace {
   double carried_in_spacing_;  // from the ex-date, for the next period
   Stopped carried_;            // likewise, at its start
 
-  Grid grid_;   // the chances are zero outside its window
-  bool piled_;  // at the period's start, some were on the lowest node
+  Grid grid_;     // the chances are zero outside its window
+  Grid spotted_;  // whose spots are at hand
+  bool piled_;    // at the period's start, some were on the lowest node
   NodeArrays memory_, row_memory_;
   double *chances_, *spare_, *spots_, *weights_, *rows_;
   std::vector<Flow> flows_;
