@@ -107,6 +107,17 @@ def test_dividends_that_are_many_or_close_together(tol):
     assert_prices(cases, result, tol)
 
 
+@pytest.mark.parametrize("tol", [1e-4, 1e-5])
+def test_a_premium_within_the_tolerance_takes_no_lattice(tol):
+    result = gm.price(*build(DESK), tol=tol, diagnostics=True)
+    european = gm.price(*build([case | {"style": "european"} for case in DESK]), tol=1e-9).price
+    premium = (column(DESK, "price") - european) / column(DESK, "strike")
+    puts = (column(DESK, "kind") == "put") & served(result)
+    assert (result.diagnostics.iterations[puts & (premium > 1.5 * tol)] > 0).all()
+    assert (result.diagnostics.iterations[puts & (premium > 0.1 * tol) & (premium < 0.6 * tol)] == 0).mean() > 0.5
+    assert_prices(DESK, result, tol)
+
+
 def test_vega_of_a_call_that_waits_for_the_knot_at_which_its_yield_turns_positive():
     vol, paid = np.array([0.2888, 0.1546]), gm.Curve.piecewise([0.1287, 1], [-0.0043, 0.0129])
 

@@ -8,6 +8,7 @@
 #include "simd/gauss.hpp"
 #include "simd/lattice_retrace.hpp"
 #include "simd/premium.hpp"
+#include "simd/premium_bound.hpp"
 #include "simd/series.hpp"
 
 #define GITAMER_QUOTE(name) #name
@@ -45,6 +46,7 @@ const Kernels kKernels{
     .retrace_blur = retrace_blur,
     .retrace_drop = retrace_drop,
     .retrace_black = retrace_black,
+    .bound_premium = bound_premium,
     .add_basket_calls = add_basket_calls,
     .sum_series = sum_series,
     .transform_patch = transform_patch,

@@ -184,6 +184,9 @@ struct Kernels {
   BlackChances (*retrace_black)(const Grid&, const double* spots, Claim payoff, double strike, double variance,
                                 const double* shares, const double* chances);
 
+  // See premium_bound.hpp.
+  double (*bound_premium)(const Gain*, int count);
+
   // See basket.hpp.
   void (*add_basket_calls)(const Basket&, double sign, int count, const double* strikes, double* values,
                            double* doubts);

@@ -89,13 +89,17 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
           rates.low < 0 || std::max(rate_leap, yield_leap) > tuned::kMostRateJump};
 }
 
-// Waiting to the next period's end forgoes the dividend and the yield, and keeps the interest on the strike.
-bool call_may_stop(const Schedule& schedule, int index, double highest) {
+Stake stake_of_call(const Schedule& schedule, int index) {
   const Schedule::Period& period = schedule.periods[index];
   const Totals ahead = schedule.end(schedule.periods[index + 1]) - schedule.end(period);
-  const double share = period.drop.proportion + (1 - period.drop.proportion) * ahead.yield;
-  const double left = ahead.rate * (1 - ahead.rate / 2) - period.drop.cash * (1 + 2 * std::abs(ahead.yield));
-  return !(ahead.rate > 0 && left > share && (share <= 0 || left > share * std::exp(highest)));
+  return {period.drop.proportion + (1 - period.drop.proportion) * ahead.yield,
+          ahead.rate > 0 ? ahead.rate * (1 - ahead.rate / 2) - period.drop.cash * (1 + 2 * std::abs(ahead.yield))
+                         : -kInfinity};
+}
+
+bool call_may_stop(const Schedule& schedule, int index, double highest) {
+  const auto [share, kept] = stake_of_call(schedule, index);
+  return !(kept > share && (share <= 0 || kept > share * std::exp(highest)));
 }
 
 // Before a dividend a put's time value is at least that dividend, until the carry has used it up.
