@@ -87,22 +87,25 @@ void take_steps(const LatticeSteps& steps, const double* spots, double* values) 
       if (const auto near = near_edge(here, carry); xsimd::any(near)) {
         const Vec plain = value;
         value = xsimd::max(plain, xsimd::min(mul_add(lift, carry, plain), Vec(0.0)));
-        auto touched = (value < Vec(0.0)) & (value != plain);
-        if (const auto beside = near & (outer > carry); xsimd::any(beside)) {
-          const Ghost ghost(here, outer, carry, 6 * gradient * (carry - carry_constant));
-          value = where(beside, xsimd::max(value, mul_add(0.5 * carry * ghost.depth, ghost.depth, rest)), value);
-          touched = touched | (beside & (ghost.depth > Vec(0.0)));
-        }
         if (Taped) {
-          const unsigned exercised = (value == Vec(0.0)).mask(), irregular = touched.mask() & ~exercised;
           Band& band = *new (band_end) Band;
           store(band.old, inner), store(band.old + 2, outer);
           band.carry = {slope, constant};
-          band.node = static_cast<int>(i), band.exercised = exercised, band.irregular = irregular;
+          band.node = static_cast<int>(i);
+        }
+        unsigned touched = ((value < Vec(0.0)) & (value != plain)).mask();
+        if (const auto beside = near & (outer > carry); xsimd::any(beside)) {
+          const Ghost ghost(here, outer, carry, 6 * gradient * (carry - carry_constant));
+          value = where(beside, xsimd::max(value, mul_add(0.5 * carry * ghost.depth, ghost.depth, rest)), value);
+          touched |= (beside & (ghost.depth > Vec(0.0))).mask();
+        }
+        if (Taped) {
+          const unsigned exercised = (value == Vec(0.0)).mask();
+          band_end->exercised = exercised, band_end->irregular = touched & ~exercised;
           // A branch that waited for the ghost would be dear.
           const long inside = (exercised + 1) >> kLanes & (i == held);
           held += inside * kLanes;
-          band_end += ((exercised | irregular) != 0) - inside;
+          band_end += ((exercised | touched) != 0) - inside;
         }
       }
       store(values + i, value);
