@@ -5,10 +5,6 @@
 namespace gitamer::detail {
 namespace {
 
-// One date, reached by two sums, can differ in its last bits. A stretch this short beside its time has no digits left
-// in the running totals, so it joins its neighbour.
-constexpr double kSliver = 1e-13;
-
 // Reads a curve piece by piece, with no branch for a flat one.
 struct Cursor {
   static constexpr double kNever = kInfinity, kNothing = 0;

@@ -31,6 +31,10 @@ class Clock {
  public:
   using Pieces = std::array<std::uint32_t, 3>;  // of the rate, the yield and the vol
 
+  // One date, reached by two sums, can differ in its last bits. A stretch this short beside its time has no digits left
+  // in the running totals, so it joins its neighbour.
+  static constexpr double kSliver = 1e-13;
+
   // The variance always runs at least at the pace `least_variance` a year, so that it can serve as time.
   void set(const Market& market, double from, double to, double least_variance);
 

@@ -3,16 +3,30 @@
 namespace gitamer::detail {
 
 void Schedule::build(const Row& row) {
+  clock_.set(row.market, 0, row.option.maturity, 0);
   ticks.assign(1, {});
   periods.clear();
+  std::size_t knot = 1;
+  double released = 0;  // as a rate
   const auto add = [&](double to, Drop drop, double gain) {
-    const Totals before = ticks.back();
     const int first = static_cast<int>(ticks.size()) - 1;
-    clock_.set(row.market, before.time, to, 0);
-    for (std::size_t i = 1; i <= clock_.stretches(); ++i) ticks.push_back(before + clock_.tick(i));
-    ticks.back().time = to;
+    const double from = ticks.back().time, sliver = Clock::kSliver * to;
+    const auto push = [&](Totals totals) {
+      totals.rate -= released;
+      ticks.push_back(totals);
+    };
+    for (; clock_.tick(knot).time < to - sliver; ++knot)
+      if (clock_.tick(knot).time > from + sliver) push(clock_.tick(knot));
+    if (to > from) {
+      const Totals &before = clock_.tick(knot - 1), stretch = clock_.tick(knot) - before;
+      push(before + (to - before.time) / stretch.time * stretch);
+      ticks.back().time = to;
+    }
     periods.push_back({first, static_cast<int>(ticks.size()) - 1, drop, gain - 1});
-    if (gain != 1) ticks.push_back(ticks.back() - Totals{.rate = std::log(gain)});
+    if (gain == 1) return;
+    const double jump = std::log(gain);
+    released += jump;
+    ticks.push_back(ticks.back() - Totals{.rate = jump});
   };
   for (const ExDate& date : row.market.dividends) {
     if (date.time > row.option.maturity) break;
