@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 
 #include "solvers/lattice/kinks.hpp"
 #include "tuning/lattice.hpp"
@@ -18,56 +19,59 @@ struct LatticeEdge {
 class Landing {
  public:
   // `places` has where each node of the grid lands. A put's density is smooth there, so that weights can cut it off.
-  Landing(const LatticeEdge& edge, const Grid& grid, const double* places, bool put) : edge_(edge), places_(places) {
+  Landing(const LatticeEdge& edge, const Grid& grid, const double* places, bool put) : edge_(edge) {
     const double *const first = places + grid.low, *const last = places + grid.high;
     const double middle = edge.node - 0.5 * edge.outward;
-    from_ = std::upper_bound(first, last, middle - (kHalf - 0.5));
-    to_ = std::lower_bound(from_, last, middle + (kHalf - 0.5));
-    if (from_ == to_ || !put) return;
+    const double* const from = std::upper_bound(first, last, middle - (kHalf - 0.5));
+    from_ = static_cast<int>(from - places);
+    count_ = static_cast<int>(std::lower_bound(from, last, middle + (kHalf - 0.5)) - from);
+    if (count_ == 0 || !put) return;
     const double boundary = edge.node + edge.outward * edge.pasting.boundary;
     const double* above = std::upper_bound(first, last, boundary);
     if (above - first < kHalf || last - above < kHalf) return;
     if (above[kHalf - 1] - above[-kHalf] > tuning::lattice_steps::kCoarsestCutoff * (kStencil - 1) ||
         above[-kHalf] == above[1 - kHalf])
       return;
-    cut_ = above - kHalf;
+    cut_ = static_cast<int>(above - places) - kHalf;
     cutoff_weights((boundary - above[-1]) / (above[0] - above[-1]), weights_);
   }
+
+  const LatticeEdge& edge() const { return edge_; }
 
   // Functions that are smooth, but cut off at the edge, were interpolated as if they were not. `smooth` gives an array
   // of them, at places as Pasting has those. Calls add(function, node, amount) to sample them exactly instead, and to
   // cut them off by weights on the earlier grid. The scratch must hold the grid's nodes for each function.
   template <class Smooth, class Add>
-  void mend(const Kernels& kernels, double* scratch, Smooth smooth, Add add) const {
+  void mend(const Kernels& kernels, const double* places, double* scratch, Smooth smooth, Add add) const {
     constexpr int kFunctions = std::tuple_size_v<decltype(smooth(0.0))>, kAround = 2 * kStencil + 1;
-    const int count = static_cast<int>(to_ - from_), all = kFunctions * count;
+    const int count = count_, all = kFunctions * count;
     if (count == 0) return;
+    const double* const from = places + from_;
     const auto outward = [&](double place) { return edge_.outward * (place - edge_.node); };
     double around[kFunctions * kAround] = {};
     for (int k = 0; k <= kStencil; ++k)
       for (int f = 0; const double value : smooth(k)) around[kAround * f++ + kStencil + edge_.outward * k] = value;
     for (int k = 0; k < count; ++k)
-      for (int f = 0; f < kFunctions; ++f) scratch[kFunctions * k + f] = from_[k] + kAround * f;
-    std::fill_n(scratch + all, kMaxLanes, *from_);
+      for (int f = 0; f < kFunctions; ++f) scratch[kFunctions * k + f] = from[k] + kAround * f;
+    std::fill_n(scratch + all, kMaxLanes, *from);
     kernels.lattice_sample(around + kStencil - edge_.node, all, scratch, scratch);
     for (int k = 0; k < count; ++k) {
-      const double place = outward(from_[k]), held = place > edge_.pasting.boundary;
+      const double place = outward(from[k]), held = place > edge_.pasting.boundary;
       const auto values = smooth(place);
-      for (int f = 0; f < kFunctions; ++f) add(f, from_ + k - places_, held * values[f] - scratch[kFunctions * k + f]);
+      for (int f = 0; f < kFunctions; ++f) add(f, from_ + k, held * values[f] - scratch[kFunctions * k + f]);
     }
     for (int j = 0; cut_ && j < kStencil; ++j) {
-      const auto values = smooth(outward(cut_[j]));
-      for (int f = 0; f < kFunctions; ++f)
-        add(f, cut_ + j - places_, edge_.outward * (weights_[j] - (j >= kHalf)) * values[f]);
+      const auto values = smooth(outward(places[*cut_ + j]));
+      for (int f = 0; f < kFunctions; ++f) add(f, *cut_ + j, edge_.outward * (weights_[j] - (j >= kHalf)) * values[f]);
     }
   }
 
  private:
   static constexpr int kHalf = kStencil / 2;
 
-  const LatticeEdge& edge_;
-  const double *places_, *from_, *to_;
-  const double* cut_ = nullptr;  // the first place that has a weight
+  LatticeEdge edge_;
+  int from_, count_;
+  std::optional<int> cut_;  // the first node that has a weight
   double weights_[kStencil];
 };
 

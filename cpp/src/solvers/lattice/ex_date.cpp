@@ -37,24 +37,27 @@ void Lattice::cross_ex_date() {
     drop.gained = {half * drop.gained.slope, drop.gained.constant - forward_.constant};
     drop.lost = half * forward_.slope;
   }
-  kernels_->lattice_drop(drop, values_, spots_, places_, spare_);
-  for (const LatticeEdge& edge : edges_)
-    Landing(edge, grid_, places_, outline_->omega < 0)
-        .mend(
-            *kernels_, weights_, [&](double place) { return std::array{edge.pasting.at(place)}; },
-            [&](int, std::ptrdiff_t node, double amount) { spare_[node] += amount; });
+  Tape::Opening* const opening = tape_ ? &tape_->openings.emplace_back(Tape::Opening{drop}) : nullptr;
+  double* const places = opening ? tape_->keep(grid_, opening->places) : places_;
+  kernels_->lattice_drop(drop, values_, spots_, places, spare_);
+  for (const LatticeEdge& edge : edges_) {
+    const Landing landing(edge, grid_, places, outline_->omega < 0);
+    landing.mend(
+        *kernels_, places, weights_, [&](double place) { return std::array{edge.pasting.at(place)}; },
+        [&](int, int node, double amount) { spare_[node] += amount; });
+    if (tape_) tape_->landings.push_back(landing);
+  }
   std::swap(values_, spare_);
-  if (tape_) {
-    tape_->edges.insert(tape_->edges.end(), edges_.begin(), edges_.end());
-    tape_->openings.push_back(
-        {drop, tape_->keep(grid_, places_), tape_->keep(grid_, values_), Tape::kNone, tape_->edges.size()});
+  if (opening) {
+    std::copy(values_ + grid_.low, values_ + grid_.high, tape_->keep(grid_, opening->values) + grid_.low);
+    opening->landings_end = tape_->landings.size();
   }
   if (demand_->kinked) exercise_call();
 }
 
 // Just before an ex-date a call's values are its gain from holding on, and it takes the larger of that and nothing.
 void Lattice::exercise_call() {
-  double *const gain = values_, *const held = places_;
+  double *const gain = values_, *const held = tape_ ? tape_->keep(grid_, tape_->openings.back().held) : places_;
   int* const cells = cells_.room(grid_.high - grid_.low);
   for (const int i : std::span(cells, kernels_->lattice_hold(grid_, gain, held, spare_, cells))) {
     const Roots roots = middle_roots(gain + i - kHalf);
@@ -72,7 +75,6 @@ void Lattice::exercise_call() {
     }
   }
   std::swap(values_, spare_);
-  if (tape_) tape_->openings.back().held = tape_->keep(grid_, held);
 }
 
 }  // namespace gitamer::detail

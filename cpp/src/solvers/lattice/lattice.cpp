@@ -117,7 +117,7 @@ void Lattice::start_from_black() {
   const double discount = std::exp(-end.rate), strike = -Schedule::drift(end);
   const Claim put{-std::exp(-end.yield - end.variance / 2), discount};
   kernels_->lattice_black(grid_, spots_, put, strike, taken_ * step, values_);
-  if (tape_) tape_->openings.push_back({{{}, grid_, 0, 0, 0, 0, 0, 0, {}, 0}, 0, 0, Tape::kNone, 0});
+  if (tape_) tape_->openings.push_back({{{}, grid_, 0, 0, 0, 0, 0, 0, {}, 0}});
   if (part_.idle) return;
 
   // The first step's premium, which falls away from the boundary. The payoff's kink is too sharp for smooth pasting.
@@ -127,7 +127,8 @@ void Lattice::start_from_black() {
   constexpr double kOutside = 2;  // nodes out of the money, beyond which nothing is earned
   const int beyond = static_cast<int>(
       std::clamp<double>((strike - grid_.origin) / grid_.spacing - omega * kOutside, grid_.low, grid_.high));
-  double* const shares = spare_;  // of the European's time value that is kept
+  // Of the European's time value that is kept.
+  double* const shares = tape_ ? tape_->keep(grid_, tape_->openings.back().held) : spare_;
   if (tape_) std::fill(shares + grid_.low, shares + grid_.high, 1.0);
   for (int i = omega > 0 ? beyond : grid_.low; i < (omega > 0 ? grid_.high : beyond); ++i) {
     const double paid = exercise.slope * spots_[i] + exercise.constant,
@@ -137,7 +138,6 @@ void Lattice::start_from_black() {
     shares[i] = std::max(european, 0.0) / (std::max(european, 0.0) + earned);
     values_[i] = paid + european * shares[i];
   }
-  if (tape_) tape_->openings.back().held = tape_->keep(grid_, shares);
 }
 
 // R and Q at each of the next steps.

@@ -46,8 +46,8 @@ void Retrace::run(const Kernels& kernels, const Schedule& schedule, const Outlin
       reach_maturity(opening);
     } else {
       if (part_.idle) blur(opening.drop.earlier);
-      const std::size_t first = (&opening - 1)->edges_end;
-      cross_ex_date(opening, std::span(tape.edges).subspan(first, opening.edges_end - first));
+      const std::size_t first = (&opening - 1)->landings_end;
+      cross_ex_date(opening, std::span(tape.landings).subspan(first, opening.landings_end - first));
     }
     leave();
   }
@@ -188,9 +188,8 @@ void Retrace::blur(const Grid& before) {
   const int radius = outline_->radius(variance);
   Grid wide = before;
   if (outline_->omega < 0 && piled_) wide.low = std::min(before.low, (grid_.low * stride - radius) & -kMaxLanes);
-  while (grid_.high - grid_.low > 1 && chances_[grid_.low] == 0) ++grid_.low;
-  while (grid_.high - grid_.low > 1 && chances_[grid_.high - 1] == 0) --grid_.high;
-  if (stride == 1 && grid_.high - grid_.low > radius) {  // the mean is its own transpose
+  if (period_->first == 0 && part_.idle == part_.steps) grid_.low = 0, grid_.high = 1;  // all is on today's spot
+  if (stride == 1 && grid_.high - grid_.low > radius) {                                 // the mean is its own transpose
     widen(wide.low - radius, wide.high + radius);
     kernels_->lattice_blur(chances_, variance, radius, 1, wide, weights_, spare_);
   } else {
@@ -201,7 +200,7 @@ void Retrace::blur(const Grid& before) {
   grid_ = before;
 }
 
-void Retrace::cross_ex_date(const Tape::Opening& opening, std::span<const LatticeEdge> edges) {
+void Retrace::cross_ex_date(const Tape::Opening& opening, std::span<const Landing> landings) {
   const LatticeDrop& drop = opening.drop;
   const Grid& grid = drop.earlier;
   const Totals& end = schedule_->end(*period_);
@@ -219,8 +218,10 @@ void Retrace::cross_ex_date(const Tape::Opening& opening, std::span<const Lattic
   piled_ = found.piled;
   carried_ = {};
   const auto reached = [&](int node) { return node >= grid_.low && node < grid_.high; };
-  for (const LatticeEdge& edge : edges)
-    if (reached(edge.node) && reached(edge.node + edge.outward * (Pasting::kNodes - 1))) mend(opening, edge);
+  for (const Landing& landing : landings) {
+    const LatticeEdge& edge = landing.edge();
+    if (reached(edge.node) && reached(edge.node + edge.outward * (Pasting::kNodes - 1))) mend(opening, landing);
+  }
   std::swap(chances_, spare_);
 
   stop_at_payoff(1, end, grid.spacing, found.exercised);
@@ -235,9 +236,9 @@ void Retrace::cross_ex_date(const Tape::Opening& opening, std::span<const Lattic
 
 // The time value's derivative in a parameter is continued past the edge through three nodes. A wave's is zero on the
 // edge, and its first node may be too close to that.
-void Retrace::mend(const Tape::Opening& opening, const LatticeEdge& edge) {
+void Retrace::mend(const Tape::Opening& opening, const Landing& landing) {
   const Grid &grid = opening.drop.earlier, &later = opening.drop.later;
-  const Landing landing(edge, grid, tape_->nodes(grid, opening.places), outline_->omega < 0);
+  const LatticeEdge& edge = landing.edge();
   const double boundary = edge.pasting.boundary;
   const bool wave = edge.pasting.is_wave;
   const int first = wave;
@@ -246,8 +247,8 @@ void Retrace::mend(const Tape::Opening& opening, const LatticeEdge& edge) {
     return std::array{factor * (from - 1) * (from - 2), factor * from * (from - 2), factor * from * (from - 1)};
   };
   double sums[3] = {};
-  landing.mend(*kernels_, rows_, basis,
-               [&](int own, std::ptrdiff_t at, double amount) { sums[own] += chances_[at] * amount; });
+  landing.mend(*kernels_, tape_->nodes(grid, opening.places), rows_, basis,
+               [&](int own, int at, double amount) { sums[own] += chances_[at] * amount; });
   const double ratio = std::exp(edge.outward * later.spacing);
   double spot = std::exp(later.origin + (edge.node + edge.outward * first) * later.spacing);
   for (int own = 0; own < 3; ++own, spot *= ratio) {
@@ -266,9 +267,9 @@ void Retrace::reach_maturity(const Tape::Opening& opening) {
   const double omega = outline_->omega, share = std::max<double>(part_.idle, 1) / (part_.steps << 2 * part_.levels);
   const double variance = share * variance_, discount = std::exp(-end.rate);
   const Claim put{-std::exp(-end.yield - end.variance / 2), discount};
-  widen(grid.low, grid.high);
-  find_spots(grid);
-  const BlackChances found = kernels_->retrace_black(grid, spots_, put, -Schedule::drift(end), variance,
+  const Grid reached{grid.origin, grid.spacing, std::max(grid.low, grid_.low), std::min(grid.high, grid_.high)};
+  find_spots(reached);
+  const BlackChances found = kernels_->retrace_black(reached, spots_, put, -Schedule::drift(end), variance,
                                                      tape_->nodes(grid, opening.held), chances_);
   if (!part_.idle)
     stop_at_payoff(1 - share, schedule_->at(*period_, end.variance - variance), grid.spacing, found.before);

@@ -47,8 +47,8 @@ class Retrace {
   double stop_in(const Tape::Leg& leg);
   void refine();
   void blur(const Grid& before);
-  void cross_ex_date(const Tape::Opening& opening, std::span<const LatticeEdge> edges);
-  void mend(const Tape::Opening& opening, const LatticeEdge& edge);
+  void cross_ex_date(const Tape::Opening& opening, std::span<const Landing> landings);
+  void mend(const Tape::Opening& opening, const Landing& landing);
   void reach_maturity(const Tape::Opening& opening);
   bool waited_for(int knot, double chance, double asset, double cash) const;
   void stop(double share, double chance, double asset, double cash, double step = 0);

@@ -37,26 +37,28 @@ struct Tape {
   };
   // The values at a period's end: from Black's formula, or from over its ex-date.
   struct Opening {
-    LatticeDrop drop;            // at maturity, only its earlier grid
-    std::size_t places, values;  // among the numbers
-    std::size_t held;            // likewise: the share of each node's value that is not exercised; or kNone
-    std::size_t edges_end;
+    LatticeDrop drop;                            // at maturity, only its earlier grid
+    std::size_t places = kNone, values = kNone;  // among the numbers
+    std::size_t held = kNone;  // likewise: the share of each node's value that is not exercised, if any is
+    std::size_t landings_end = 0;
   };
 
   void clear() {
     legs.clear();
     openings.clear();
-    edges.clear();
+    landings.clear();
     steps.clear();
     numbers.clear();
     numbers.room(kMaxLanes);  // so that differences can read past the first array's end
     numbers.grow(kMaxLanes);
   }
-  std::size_t keep(const Grid& grid, const double* nodes) {
+  // Makes room for an array over a grid, and sets its index. It may move when more is kept.
+  double* keep(const Grid& grid, std::size_t& kept) {
     const int count = grid.high - grid.low;
-    std::copy_n(nodes + grid.low, count, numbers.room(count + kMaxLanes));
+    kept = numbers.size();
+    double* const first = numbers.room(count + kMaxLanes);
     numbers.grow(count);
-    return numbers.size() - count;
+    return first - grid.low;
   }
   const double* nodes(const Grid& grid, std::size_t kept) const {
     return kept == kNone ? nullptr : numbers.at(kept) - grid.low;
@@ -64,7 +66,7 @@ struct Tape {
 
   std::vector<Leg> legs;
   std::vector<Opening> openings;
-  std::vector<LatticeEdge> edges;
+  std::vector<Landing> landings;
   Pile<TapedStep> steps;
   Pile<double> numbers;
 };
