@@ -25,7 +25,7 @@ bool LatticePricer::takes(const Row& row, const Effort& effort) {
 
 void LatticePricer::price(const Row& row, const Effort& requested, Result& result) {
   const Effort effort = within_range(requested);
-  if (!draw(row, effort)) return;
+  if (!survey(row, effort)) return;
   const double strike = row.option.strike, spot = row.spot / strike;
   const bool exercises = planned_.outline.exercises();
   Lattice::Reading reading;
@@ -46,7 +46,7 @@ bool LatticePricer::trace(const Row& row, const Effort& requested, Stopping& sto
   const Effort effort = within_range(requested);
   Lattice::Reading reading;
   Diagnostics report;
-  if (!draw(row, effort) || !solve(effort, reading, report)) return false;
+  if (!survey(row, effort) || !solve(effort, reading, report)) return false;
   delta = reading.found.delta;
   if (reading.found.exercised) {
     stopping = {.moments = {}, .payouts = {{0, 1, true}}, .cash = {}, .early = 1};
@@ -57,10 +57,11 @@ bool LatticePricer::trace(const Row& row, const Effort& requested, Stopping& sto
   return true;
 }
 
-bool LatticePricer::draw(const Row& row, const Effort& effort) {
+bool LatticePricer::survey(const Row& row, const Effort& effort) {
   const Outline::Terms terms{row.omega(), row.spot / row.option.strike, row.option.style == Style::kAmerican,
                              effort.greeks};
-  return planned_.open(row, effort.greeks, range::kMostVariance) && planned_.draw(terms, effort.tol);
+  return planned_.open(row, effort.greeks, range::kMostVariance) &&
+         planned_.outline.survey(planned_.schedule, terms, effort.tol);
 }
 
 // For a price alone, half of a bound on the premium is within that half of it.
@@ -83,6 +84,7 @@ bool LatticePricer::find_from_european(double omega, double spot, Effort effort,
 // A fit beside an edge must also agree with the reading of a coarser lattice. Where gamma's layer is thin, that one
 // must be coarser in the later periods too. Those are dear, so they wait until the first period resolves the layer.
 bool LatticePricer::solve(const Effort& effort, Lattice::Reading& reading, Diagnostics& report) {
+  planned_.draw();
   bool thin = false;
   for (int tries = 0; tries <= tuned::kMostRetries; ++tries) {
     report.retries += tries > 0;
@@ -118,7 +120,9 @@ bool LatticePricer::solve(const Effort& effort, Lattice::Reading& reading, Diagn
 bool LatticePricer::value_european(double omega, double spot, const Effort& effort, double& value) {
   basket_.open(planned_.schedule, omega);
   if (basket_.value(*effort.kernels, {&spot, 1}, effort.tol, &value)) return true;
-  if (!planned_.draw({omega, spot, false}, effort.tol) || !planned_.run(effort)) return false;
+  if (!planned_.outline.survey(planned_.schedule, {omega, spot, false}, effort.tol)) return false;
+  planned_.draw();
+  if (!planned_.run(effort)) return false;
   value = planned_.lattice.value();
   return true;
 }

@@ -26,7 +26,7 @@ class LatticePricer {
 
  private:
   void price(const Row& row, const Effort& effort, Result& result);
-  bool draw(const Row& row, const Effort& effort);
+  bool survey(const Row& row, const Effort& effort);
   bool find_from_european(double omega, double spot, Effort effort, SpotValue& found);
   bool solve(const Effort& effort, Lattice::Reading& reading, Diagnostics& report);
   bool value_european(double omega, double spot, const Effort& effort, double& value);

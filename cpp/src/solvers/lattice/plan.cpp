@@ -20,7 +20,7 @@ double carry_at_strike(const Schedule& schedule, double omega) {
 
 }  // namespace
 
-bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
+bool Outline::survey(const Schedule& schedule, const Terms& terms, double tol) {
   terms_ = terms;
   tol_ = tol;
   omega = terms.omega;
@@ -30,7 +30,8 @@ bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
   // A call's values grow with the spot, under whose measure the density lies a variance higher.
   const Totals& end = schedule.ticks.back();
   const double size = omega > 0 ? std::max(terms.spot * std::exp(terms.span.high + std::max(-end.yield, 0.0)), 1.0) : 1;
-  if (greeks) tol *= std::min(kGammaError * end.variance, 1.0);  // gamma magnifies errors
+  if (greeks) tol *= std::min(kGammaError * end.variance, 1.0);
+  aim_ = tol;
   const double repeated = std::max(square(schedule.periods.size() / tuned::kFewPeriods), 1.0);
   deviations = std::sqrt(2 * std::log(tuned::kTailSize * size * repeated * (terms.wide ? tuned::kWideTail : 1) / tol)) +
                (omega > 0 ? tuned::kCallTail * std::sqrt(end.variance) : 0);
@@ -44,7 +45,8 @@ bool Outline::draw(const Schedule& schedule, const Terms& terms, double tol) {
 bool Outline::widen(const Schedule& schedule) {
   const std::vector<Demand> narrow = demands;
   terms_.wide = true;
-  if (!draw(schedule, terms_, tol_)) return false;
+  if (!survey(schedule, terms_, tol_)) return false;
+  count_steps(schedule);
   for (std::size_t j = 0; j < narrow.size(); ++j) demands[j].steps = std::max(demands[j].steps, narrow[j].steps);
   return true;
 }
@@ -57,7 +59,7 @@ int Outline::radius(double variance) const {
   return static_cast<int>((deviations + tuned::kBlurMargin) * std::sqrt(variance)) + 1;
 }
 
-// Forward from today: where the spot may be, and the steps that this asks for.
+// Forward from today: where the spot may be.
 bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
   constexpr double kWhole = 1 - 1e-9;  // a share that is 1 but for rounding
   const int count = static_cast<int>(schedule.periods.size());
@@ -80,7 +82,8 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
     // Cash dividends spread the log of the spot, most of all downward.
     const double geared = omega > 0 ? std::max((window.high - middle.high - end.variance / 2) / deviations, deviation)
                                     : (middle.low - window.low) / deviations;
-    const Prospect prospect = american ? prospect_of(schedule, period, omega, deepest, geared) : Prospect{};
+    const Prospect& prospect = demand.prospect =
+        american ? prospect_of(schedule, period, omega, deepest, geared) : Prospect{};
     const auto left_at = [&](double place) { return period.drop.after(std::exp(after + place)); };
     const double least_left = period.drop.any() ? left_at(window.low) : 1;
     const bool solvent = demand.solvent = least_left > 0;
@@ -97,7 +100,7 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
     demand.exercisable = omega > 0 ? Range{prospect.near - std::max(before, after), kInfinity}
                                    : Range{-kInfinity, -prospect.near - std::min(before, after)};
 
-    count_steps(schedule, j, prospect, tol);
+    demand.steps = 0;
     if (j + 1 == count) break;
 
     const auto dropped = [&](double left) { return std::log(std::max(left, tol)) - after; };
@@ -105,8 +108,7 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
       const double clearance = (after + middle.low - std::log(2 * period.drop.before(0))) / deviation;
       if (!(clearance > tuned::kClearOfCash)) return false;
       const double chance = std::exp(-square(clearance) / 2) / deviation;
-      demand.steps =
-          std::max(demand.steps, tuned::kStepsForCash * variance * period.drop.cash * chance * std::sqrt(count) / tol);
+      demand.steps = tuned::kStepsForCash * variance * period.drop.cash * chance * std::sqrt(count) / tol;
     }
     if (!period.drop.any()) continue;
     window = {dropped(least_left), dropped(left_at(window.high))};
@@ -116,17 +118,23 @@ bool Outline::follow_spot(const Schedule& schedule, Range span, double tol) {
   return true;
 }
 
+// The periods' errors have no common sign, so each has a share of the tolerance by the root of their number.
+void Outline::count_steps(const Schedule& schedule) {
+  const double share = aim_ / std::sqrt(demands.size());
+  for (int j = 0; j < static_cast<int>(demands.size()); ++j) count_steps(schedule, j, share);
+}
+
 // The errors of sampling fall as steps^-4, of the stencil and a steady boundary as steps^-2, of an onset as
-// 1 / steps, and the rest as steps^(-3/2). The periods' errors have no common sign, so each has a share of the
-// tolerance by the root of their number.
-void Outline::count_steps(const Schedule& schedule, int index, const Prospect& prospect, double tol) {
+// 1 / steps, and the rest as steps^(-3/2).
+void Outline::count_steps(const Schedule& schedule, int index, double share) {
   const Schedule::Period& period = schedule.periods[index];
   const Totals& end = schedule.end(period);
   const bool last = &period == &schedule.periods.back();
-  const double share = tol / std::sqrt(schedule.periods.size()), deviation = std::sqrt(end.variance);
+  const double tol = aim_, deviation = std::sqrt(end.variance);
   const double variance = schedule.variance(period), part = variance / end.variance;
   Demand& demand = demands[index];
-  demand.steps = tuned::kStepsForSampling * std::sqrt(std::sqrt(deviation / share)) * part;
+  const Prospect& prospect = demand.prospect;
+  demand.steps = std::max(demand.steps, tuned::kStepsForSampling * std::sqrt(std::sqrt(deviation / share)) * part);
   demand.kink_error = 0;
   if (demand.idle_share == 1) return;
 

@@ -19,6 +19,7 @@ struct Demand {
   Range exercisable;  // likewise, where exercise can pay
   double geared;      // the spot's deviation into the money, at its end
   bool solvent;       // its dividend leaves something of every spot in the window
+  Prospect prospect;
   double idle_share;  // of its variance, back from its end, in which nobody exercises
   bool kinked;        // a call may be exercised at its end
   double steps;       // wanted, over the whole period
@@ -46,9 +47,11 @@ struct Outline {
     Range span{0, 0};   // of the spots that are wanted, in x less today's
     bool wide = false;  // windows with thinner tails, for gamma beside today's boundary
   };
-  // False if the lattice's error estimates do not cover this contract.
-  bool draw(const Schedule& schedule, const Terms& terms, double tol);
-  // Draws it again with wide windows and no fewer steps. More steps do not reduce the bias from a window's tails.
+  // Finds the windows, and where exercise can pay. False if the lattice's error estimates do not cover this contract.
+  bool survey(const Schedule& schedule, const Terms& terms, double tol);
+  // Completes the demands.
+  void count_steps(const Schedule& schedule);
+  // Does both again with wide windows and no fewer steps. More steps do not reduce the bias from a window's tails.
   bool widen(const Schedule& schedule);
   bool wide() const { return terms_.wide; }
   // Whether anybody may exercise early.
@@ -58,11 +61,11 @@ struct Outline {
 
  private:
   bool follow_spot(const Schedule& schedule, Range span, double tol);
-  void count_steps(const Schedule& schedule, int index, const Prospect& prospect, double tol);
+  void count_steps(const Schedule& schedule, int index, double share);
   void follow_strike(const Schedule& schedule);
 
   Terms terms_;
-  double tol_;
+  double tol_, aim_;  // the second is less for Greeks, where gamma magnifies errors
 };
 
 struct Plan {

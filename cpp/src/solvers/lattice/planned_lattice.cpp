@@ -49,8 +49,8 @@ bool PlannedLattice::open(const Row& row, bool greeks, double most_variance) {
 }
 
 // An escrowed dividend does not move the spot. If nobody exercises on either side of it, one Gaussian spans both.
-bool PlannedLattice::draw(const Outline::Terms& terms, double tol) {
-  if (!outline.draw(schedule, terms, tol)) return false;
+void PlannedLattice::draw() {
+  outline.count_steps(schedule);
   std::vector<Demand>& demands = outline.demands;
   for (int j = static_cast<int>(demands.size()) - 2; j >= 0; --j) {
     Demand &demand = demands[j], &later = demands[j + 1];
@@ -65,7 +65,6 @@ bool PlannedLattice::draw(const Outline::Terms& terms, double tol) {
     demands.erase(demands.begin() + j);
     schedule.periods.erase(schedule.periods.begin() + j);
   }
-  return true;
 }
 
 bool PlannedLattice::run(const Effort& effort, Tape* tape) {

@@ -17,8 +17,8 @@ struct PlannedLattice {
 
   // Builds the schedule of a row that is taken. False if its running integrals are out of that range.
   bool open(const Row& row, bool greeks, double most_variance);
-  // Draws the outline, and leaves out the ex-dates at which nothing happens. False if the lattice does not cover it.
-  bool draw(const Outline::Terms& terms, double tol);
+  // Counts the steps of a surveyed outline, and leaves out the ex-dates at which nothing happens.
+  void draw();
   // To the outline that was drawn. False if that would take too long.
   bool run(const Effort& effort, Tape* tape = nullptr);
   // `gamma_error` is that beside an edge, as a share of gamma's jump.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solvers/pace.hpp"
 #include "tuning/lattice.hpp"
 
 namespace gitamer::detail {
@@ -37,21 +38,22 @@ Prospect prospect_of(const Schedule& schedule, const Schedule::Period& period, d
                      double geared) {
   Range rates{kInfinity, -kInfinity}, yields = rates;
   double jump = 0, rate_leap = 0, yield_leap = 0, slowest = 0;
-  Totals before;
+  double rate_before = 0, yield_before = 0;
+  Pace before{};
   for (int k = period.first; k < period.last; ++k) {
     const Totals stretch = schedule.ticks[k + 1] - schedule.ticks[k];
-    const Totals now{1, stretch.variance / stretch.time, stretch.rate / stretch.time, stretch.yield / stretch.time};
-    rates = {std::min(rates.low, now.rate), std::max(rates.high, now.rate)};
-    yields = {std::min(yields.low, now.yield), std::max(yields.high, now.yield)};
+    const double yearly = 1 / stretch.time, slowness = 1 / stretch.variance;
+    const double rate = stretch.rate * yearly, yield = stretch.yield * yearly;
+    const Pace now{stretch.rate * slowness, stretch.yield * slowness};
+    rates = {std::min(rates.low, rate), std::max(rates.high, rate)};
+    yields = {std::min(yields.low, yield), std::max(yields.high, yield)};
+    slowest = std::max(slowest, stretch.time * slowness);
     if (k > period.first) {
-      const double pace = 1 / now.variance, pace_before = 1 / before.variance;
-      jump = std::max(jump, std::abs(now.rate * pace - before.rate * pace_before) +
-                                std::abs(now.yield * pace - before.yield * pace_before));
-      slowest = std::max({slowest, pace, pace_before});
-      rate_leap = std::max(rate_leap, std::abs(now.rate - before.rate));
-      yield_leap = std::max(yield_leap, std::abs(now.yield - before.yield));
+      jump = std::max(jump, std::abs(now.rate - before.rate) + std::abs(now.yield - before.yield));
+      rate_leap = std::max(rate_leap, std::abs(rate - rate_before));
+      yield_leap = std::max(yield_leap, std::abs(yield - yield_before));
     }
-    before = now;
+    before = now, rate_before = rate, yield_before = yield;
   }
   // Those that favour exercise the most.
   const double rate = omega > 0 ? rates.low : rates.high, yield = omega > 0 ? yields.high : yields.low;

@@ -42,7 +42,9 @@ bool LatticeSlices::solve(int node, const Row& contract, Range depths, const Eff
   slice.effort = effort.tightened(finer * std::max(square(excess), 1.0));
   slice.shifts = 0;
   const Outline::Terms terms{omega, spot, american, true, {-half, half}, wide_};
-  if (!planned.outline.draw(planned.schedule, terms, slice.effort.tol) || !run(slice)) return false;
+  if (!planned.outline.survey(planned.schedule, terms, slice.effort.tol)) return false;
+  planned.outline.count_steps(planned.schedule);
+  if (!run(slice)) return false;
   if (effort.greeks) slice.differentiate();
   slice.mark(depths, marks);
   return true;
