@@ -93,14 +93,14 @@ struct Interpolation {
   Vec weights[kStencil];
 
   // Nodes pair up at m on either side of the stencil's middle, and their weights share the other pairs' t^2 - m^2.
-  GITAMER_INLINE explicit Interpolation(Vec place) {
+  GITAMER_INLINE explicit Interpolation(Vec place, Vec scale = 1.0) {
     constexpr double kScale[] = {1.0 / 144, -1.0 / 240, 1.0 / 720, -1.0 / 5040};  // makes a node's own weight 1
     const Vec cell = xsimd::floor(place), t = place - (cell + 0.5);
     double cells[kLanes];
     store(cells, cell);
     for (int lane = 0; lane < kLanes; ++lane) first[lane] = static_cast<long>(cells[lane]) - (kStencil / 2 - 1);
     const auto pair = [&](double m) { return mul_add(t, t, -m * m); };
-    const Vec inner = pair(0.5) * pair(1.5), outer = pair(2.5) * pair(3.5);
+    const Vec inner = scale * pair(0.5) * pair(1.5), outer = scale * pair(2.5) * pair(3.5);
     const Vec others[] = {outer * pair(1.5), outer * pair(0.5), inner * pair(3.5), inner * pair(2.5)};
     for (int k = 0; k < kStencil / 2; ++k) {
       weights[kStencil / 2 - 1 - k] = others[k] * mul_add(t, kScale[k], -kScale[k] * (k + 0.5));

@@ -149,16 +149,15 @@ inline void retrace_blur(const Grid& from, const double* chances, double varianc
 // their own, shifted so that each is aligned: a load that overlaps a recent store in part would wait for it.
 class StencilSums {
  public:
+  static_assert(kMaxLanes % kStencil == 0);  // so that a window starts in the first row
+
   StencilSums(const Grid& grid, double* rows) : low_(grid.low), length_(grid.high - grid.low + kStencil), rows_(rows) {
     for (long j = 0; j < kStencil * length_; j += kLanes) store(rows + j, Vec(0.0));
+    for (long shift = 0; shift < kStencil; ++shift) starts_[shift] = rows + shift * (length_ - 1) - low_;
   }
 
-  // The part of the stencil from node `first` that starts `part` nodes into it.
-  GITAMER_INLINE void add(long first, int part, Vec chances) const {
-    const long shift = (first - low_) & (kStencil - 1);
-    double* const to = rows_ + shift * (length_ - 1) + (first - low_) + part;
-    store(to, load(to) + chances);
-  }
+  // Where the stencil from a node is summed.
+  GITAMER_INLINE double* of(long first) const { return starts_[first & (kStencil - 1)] + first; }
 
   void write(double* out) const {
     for (long j = 0; j < length_ - kStencil; j += kLanes) {
@@ -171,7 +170,7 @@ class StencilSums {
 
  private:
   long low_, length_;
-  double* rows_;
+  double *rows_, *starts_[kStencil];
 };
 
 // Leaves the chances that are held, and carries them to `out`. The values' slope is a difference of the eighth order,
@@ -210,11 +209,13 @@ inline DropChances retrace_drop(const LatticeDrop& given, const RetracedDrop& ta
     earlier = mul_add(moved, node, earlier);
     later = mul_add(xsimd::fnma(per_spot, Vec(drop.cash), moved), place, later);
 
-    Interpolation interpolation(place);
-    for (Vec& weight : interpolation.weights) weight *= chance;
+    Interpolation interpolation(place, chance);
+    double* rows_of[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane) rows_of[lane] = sums.of(interpolation.first[lane]);
     for (int j = 0; j < kStencil; j += kLanes) {
       transpose(interpolation.weights + j);
-      for (int lane = 0; lane < kLanes; ++lane) sums.add(interpolation.first[lane], j, interpolation.weights[j + lane]);
+      for (int lane = 0; lane < kLanes; ++lane)
+        store(rows_of[lane] + j, load(rows_of[lane] + j) + interpolation.weights[j + lane]);
     }
   }
   sums.write(out);
