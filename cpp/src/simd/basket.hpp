@@ -11,11 +11,14 @@ struct BasketRoot {
   Vec z, mean, slope;
 
   GITAMER_INLINE BasketRoot(const Basket& basket, Vec strike) {
-    constexpr double kFar = 11;        // deviations, beyond which the density is below 1e-26
-    constexpr double kSettled = 1e-4;  // the value is stationary in z, and is mended to second order in this
-    constexpr int kMostSteps = 30;     // the steps fall toward the root from above, and two or three are usual
+    constexpr double kFar = 11;     // deviations, beyond which the density is below 1e-26
+    constexpr int kMostSteps = 30;  // one or two are usual
     const Vec farthest(kFar + basket.terms[basket.count - 1].loading);
-    Vec next = xsimd::clip(xsimd::log(strike / basket.size) / basket.loading + basket.loading / 2, -farthest, farthest);
+    // The mean's log, to its second cumulant in the loadings. That term is left out where it is no small correction.
+    const double inverse = 1 / basket.loading;
+    const Vec line = mul_add(xsimd::log(strike / basket.size), inverse, -basket.loading / 2);
+    const Vec bend = (0.5 * basket.scatter * inverse) * xsimd::fms(line, line, Vec(1.0));
+    Vec next = xsimd::clip(line + basket.loading - where(bend < Vec(1.0), bend, 0.0), -farthest, farthest);
     for (int steps = 0; steps < kMostSteps; ++steps) {
       z = next;
       mean = slope = 0.0;
@@ -28,7 +31,7 @@ struct BasketRoot {
       }
       // Newton's step for the mean's log, which is convex and nearly a line.
       next = xsimd::clip(z - 2 * (mean - strike) * mean / ((mean + strike) * slope), -farthest, farthest);
-      if (xsimd::all(xsimd::abs(next - z) < Vec(kSettled))) return;
+      if (xsimd::all(xsimd::abs(next - z) < Vec(basket.settled))) return;
     }
   }
 };

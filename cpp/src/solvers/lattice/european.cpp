@@ -7,7 +7,8 @@
 
 namespace gitamer::detail {
 
-void BasketEuropean::open(const Schedule& schedule, double omega) {
+void BasketEuropean::open(const Schedule& schedule, double omega, bool smooth) {
+  smooth_ = smooth;
   omega_ = omega;
   terms_.clear();
   double kept = 1;
@@ -24,18 +25,27 @@ void BasketEuropean::open(const Schedule& schedule, double omega) {
 
 // Each step of W counts in Z by the size of the terms that are still to come.
 Basket BasketEuropean::condition(std::vector<Basket::Term>& terms) {
+  // The value jumps by up to 1e-5 of these where the number of steps to the root changes.
+  constexpr double kSettled = 1e-3, kSettledSmoothly = 1e-5;
   double size = 0;
   for (const Basket::Term& term : terms) size += term.size;
-  double to_come = size, before = 0, covariance = 0, variance = 0;
+  double to_come = size, before = 0, covariance = 0, variance = 0, squares = 0;
   for (Basket::Term& term : terms) {
     term.loading = covariance += to_come * (term.variance - before);
     variance += term.size * covariance;
+    squares += term.size * square(covariance);
     to_come -= term.size;
     before = term.variance;
   }
-  const double deviation = std::sqrt(variance);
+  const double deviation = std::sqrt(variance), loading = deviation / size;
   for (Basket::Term& term : terms) term.loading /= deviation;
-  return {terms.data(), static_cast<int>(terms.size()), size, deviation / size, scratch_.data()};
+  return {terms.data(),
+          static_cast<int>(terms.size()),
+          size,
+          loading,
+          squares / (variance * size) - square(loading),
+          smooth_ ? kSettledSmoothly : kSettled,
+          scratch_.data()};
 }
 
 // A call on the dividends is worth less than if all were paid with the last, and that less than its asset's part.
@@ -64,7 +74,7 @@ bool BasketEuropean::value(const Kernels& kernels, std::span<const double> spots
 bool BasketEuropean::find(const Schedule& schedule, double omega, double spot, const Effort& effort, SpotValue& found) {
   constexpr double kSpotStep = 2e-3;  // deviations
   constexpr double kShift = 1e-7;
-  open(schedule, omega);
+  open(schedule, omega, effort.greeks);
   found = {};
   if (!effort.greeks) return value(*effort.kernels, {&spot, 1}, effort.tol, &found.value);
 
@@ -76,7 +86,7 @@ bool BasketEuropean::find(const Schedule& schedule, double omega, double spot, c
   found = {values[0], (values[2] - values[1]) / (2 * step), (values[1] - 2 * values[0] + values[2]) / square(step)};
   for (const Tangent parameter : {kVega, kRho, kCashRho}) {
     shifted_.shift(schedule, parameter, kShift);
-    open(shifted_, omega);
+    open(shifted_, omega, true);
     if (!value(*effort.kernels, spots, allowed, values)) return false;
     found.tangent[parameter] = (values[0] - found.value) / kShift;
   }

@@ -16,7 +16,8 @@ class BasketEuropean {
  public:
   static constexpr int kMostSpots = kPlaceNodes;
 
-  void open(const Schedule& schedule, double omega);
+  // Values that are `smooth` can be differenced.
+  void open(const Schedule& schedule, double omega, bool smooth = false);
   // Spots and values are in strikes. False if any may be off by more than `allowed`.
   bool value(const Kernels& kernels, std::span<const double> spots, double allowed, double* values);
   // The same at one spot, with the Greeks that the effort asks for. It opens the schedule.
@@ -30,6 +31,7 @@ class BasketEuropean {
   double share_;  // today's value of a share at maturity, but for its cash dividends
   std::vector<Basket::Term> terms_, dividends_;
   std::vector<double> scratch_;
+  bool smooth_;
   Basket whole_;
   Schedule shifted_;
 };
