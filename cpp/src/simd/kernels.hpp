@@ -13,6 +13,7 @@
 #include "simd/basket_data.hpp"
 #include "simd/flat_puts.hpp"
 #include "simd/lattice_data.hpp"
+#include "simd/premium_bound_data.hpp"
 #include "simd/series_data.hpp"
 
 namespace gitamer::detail {
@@ -175,7 +176,7 @@ struct Kernels {
   int (*lattice_hold)(const Grid&, const double* gains, double* held, double* out, int* cells);
   void (*lattice_steps)(LatticeSteps&, const double* spots, double* values);
 
-  // See lattice_retrace.hpp.
+  // See lattice_retrace_steps.hpp and lattice_retrace.hpp.
   void (*retrace_steps)(RetracedSteps&, const double* spots, double* chances);
   void (*retrace_blur)(const Grid& from, const double* chances, double variance, int radius, int stride, const Grid& to,
                        double* weights, double* out);
