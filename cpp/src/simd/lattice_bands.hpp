@@ -77,7 +77,7 @@ class IrregularNodes {
 
   // Takes the bands back from `end`, as many as there is room for.
   [[gnu::noinline]] void pack(const Band* end) {
-    using Pair = xsimd::make_sized_batch_t<double, 2>;  // most runs fit one, and wider stores would overlap
+    // Most runs fit a pair, and wider stores would overlap.
     const auto pair = [](const double* from) { return Pair::load_unaligned(from); };
     const Band* const first = end - bands_ > kMostBands ? end - kMostBands : bands_;
     const double *const spots = spots_, **place = next_ = places_;

@@ -6,17 +6,18 @@
 
 namespace gitamer::detail::GITAMER_ISA {
 
-// The sums of two vectors' lanes, side by side.
-GITAMER_INLINE void sum_both(Vec one, Vec other, double* sums) {
+// The chance and the asset, summed side by side.
+GITAMER_INLINE Stopped sum_without_moment(const StoppedLanes& lanes) {
   const auto blocks = [&]<int Odd> {
-    return xsimd::shuffle(one, other, xsimd::make_batch_constant<std::uint64_t, Blocks<1, Odd>, Vec::arch_type>());
+    return xsimd::shuffle(lanes.chance, lanes.asset,
+                          xsimd::make_batch_constant<std::uint64_t, Blocks<1, Odd>, Vec::arch_type>());
   };
   double pairs[kLanes];
   store(pairs, blocks.template operator()<0>() + blocks.template operator()<1>());
-  using Pair = xsimd::make_sized_batch_t<double, 2>;
   Pair sum = Pair::load_unaligned(pairs);
   for (int k = 2; k < kLanes; k += 2) sum += Pair::load_unaligned(pairs + k);
-  sum.store_unaligned(sums);
+  sum.store_unaligned(pairs);
+  return {pairs[0], pairs[1], 0};
 }
 
 // Passes chances on to their nodes' neighbours, in place, a vector at a time from the top.
@@ -36,7 +37,6 @@ class Spreading {
       const Vec chance = load(at_ - kLanes), side = kSide * chance;
       pass(side, (1 - 2 * kSide) * chance, side);
     }
-    at_ = end;
   }
   GITAMER_INLINE void finish() {
     const Vec zero(0.0);
@@ -62,7 +62,7 @@ inline void retrace_steps(RetracedSteps& steps, const double* spots, double* cha
   StoppedLanes now;
   Vec moment = zero;
   const auto close = [&] {
-    sum_both(now.chance, now.asset, &stopped->chance);
+    *stopped = sum_without_moment(now);
     moment = mul_add(step->slope, now.moment, moment);
   };
   long low = steps.low;

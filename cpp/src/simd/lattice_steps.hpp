@@ -77,7 +77,8 @@ void take_steps(const LatticeSteps& steps, const double* spots, double* values) 
       first += kLanes;
     // Exercise earns no more than the carry, where a ripple that stands for a kink would be cut off.
     const Vec lift(n <= steps.rippled ? 1 : kUnbounded);
-    long i = first, held = first;  // nor are any below that held, after the step
+    long i = first;
+    long held = first;  // the lowest vector with a node that this step holds
     Vec below = load(values + i - kLanes), here = load(values + i);
     store(values + i - kLanes, xsimd::max(below - carry_at(i - kLanes), Vec(0.0)));
     for (const long last = exercisable < high ? exercisable : high; i < last; i += kLanes) {
@@ -102,7 +103,7 @@ void take_steps(const LatticeSteps& steps, const double* spots, double* values) 
         if (Taped) {
           const unsigned exercised = (value == Vec(0.0)).mask();
           band_end->exercised = exercised, band_end->irregular = touched & ~exercised;
-          // A branch that waited for the ghost would be dear.
+          // The band is kept unless it is all plain, or all inside. A branch would wait for the ghost.
           const long inside = (exercised + 1) >> kLanes & (i == held);
           held += inside * kLanes;
           band_end += ((exercised | touched) != 0) - inside;

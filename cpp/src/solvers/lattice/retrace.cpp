@@ -184,12 +184,13 @@ void Retrace::refine() {
 void Retrace::blur(const Grid& before) {
   const int stride = 1 << part_.levels;
   const double variance = part_.idle * stride * stride / 3.0;
-  // A dividend that takes the whole spot leaves a put's chances on the lowest node, where they must stay.
   const int radius = outline_->radius(variance);
+  // A dividend that takes the whole spot leaves a put's chances on the lowest node, where they must stay.
   Grid wide = before;
   if (outline_->omega < 0 && piled_) wide.low = std::min(before.low, (grid_.low * stride - radius) & -kMaxLanes);
   if (period_->first == 0 && part_.idle == part_.steps) grid_.low = 0, grid_.high = 1;  // all is on today's spot
-  if (stride == 1 && grid_.high - grid_.low > radius) {                                 // the mean is its own transpose
+  // The mean is its own transpose, and quicker unless there are few chances.
+  if (stride == 1 && grid_.high - grid_.low > radius) {
     widen(wide.low - radius, wide.high + radius);
     kernels_->lattice_blur(chances_, variance, radius, 1, wide, weights_, spare_);
   } else {
