@@ -154,6 +154,15 @@ def test_a_row_does_not_depend_on_what_the_thread_priced_before():
     np.testing.assert_array_equal(forward, backward[::-1])
 
 
+@pytest.mark.parametrize("instruction_set", gm.instruction_sets())
+def test_nor_do_its_greeks(instruction_set):
+    cases = [case for family in ("market", "drained", "far") for case in draw(family, 300, seed=4)]
+    controls = {"greeks": True, "threads": 1, "settings": gm.Settings(instruction_set=instruction_set)}
+    forward, backward = (gm.price(*build(rows), **controls) for rows in (cases, cases[::-1]))
+    for greek in ("gamma", "vega", "rho", "yield_rho", "cash_rho"):
+        np.testing.assert_array_equal(getattr(forward, greek), getattr(backward, greek)[::-1])
+
+
 def test_a_region_with_two_edges_is_handed_over():
     model = gm.Model(100, gm.Curve.piecewise([1, 2], [-0.01, -0.012]), 0.15, -0.03)
     found = gm.price(gm.Option("put", 100, 3), model, diagnostics=True).diagnostics
