@@ -64,13 +64,19 @@ struct Stopped {
   double chance, asset, moment;
 };
 
+// The first two of those, for one step.
+struct StepPayment {
+  double chance, asset;
+};
+
 // Carries the chances of the nodes forward in time over taped steps.
 struct RetracedSteps {
   int count;
   const TapedStep* taped;
   const double* bands;
-  int low, high;     // where the chances are, before and after
-  Stopped* stopped;  // result, for each step. The moment is all in the first, times the payoff's slope.
+  int low, high;         // where the chances are, before and after
+  StepPayment* stopped;  // result, for each step
+  double moment = 0;     // result, over all steps, times the payoff's slope
 };
 
 // Chances over the last step before maturity, which Black's formula takes. The values were held in part, as

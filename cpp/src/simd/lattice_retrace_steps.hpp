@@ -1,13 +1,15 @@
 // The trinomial steps transposed.
 #pragma once
 
+#include <cstring>
+
 #include "simd/lattice_bands.hpp"
 #include "simd/lattice_retrace.hpp"
 
 namespace gitamer::detail::GITAMER_ISA {
 
-// The chance and the asset, summed side by side.
-GITAMER_INLINE Stopped sum_without_moment(const StoppedLanes& lanes) {
+// Sums the chance and the asset side by side.
+GITAMER_INLINE void sum_payment(const StoppedLanes& lanes, StepPayment& payment) {
   const auto blocks = [&]<int Odd> {
     return xsimd::shuffle(lanes.chance, lanes.asset,
                           xsimd::make_batch_constant<std::uint64_t, Blocks<1, Odd>, Vec::arch_type>());
@@ -17,7 +19,7 @@ GITAMER_INLINE Stopped sum_without_moment(const StoppedLanes& lanes) {
   Pair sum = Pair::load_unaligned(pairs);
   for (int k = 2; k < kLanes; k += 2) sum += Pair::load_unaligned(pairs + k);
   sum.store_unaligned(pairs);
-  return {pairs[0], pairs[1], 0};
+  std::memcpy(&payment, pairs, sizeof payment);
 }
 
 // Passes chances on to their nodes' neighbours, in place, a vector at a time from the top.
@@ -37,6 +39,7 @@ class Spreading {
       const Vec chance = load(at_ - kLanes), side = kSide * chance;
       pass(side, (1 - 2 * kSide) * chance, side);
     }
+    at_ = end;  // which spares the compiler from counting
   }
   GITAMER_INLINE void finish() {
     const Vec zero(0.0);
@@ -57,12 +60,12 @@ inline void retrace_steps(RetracedSteps& steps, const double* spots, double* cha
   IrregularNodes irregular(band_at(0), spots, spots[steps.low + 1] / spots[steps.low]);
   const TapedStep *const end = steps.taped, *step = end + steps.count;
   const Band* band = band_at(step->bands_end);
-  Stopped* stopped = steps.stopped + steps.count;
+  StepPayment* stopped = steps.stopped + steps.count;
   const Vec zero(0.0);
   StoppedLanes now;
   Vec moment = zero;
   const auto close = [&] {
-    *stopped = sum_without_moment(now);
+    sum_payment(now, *stopped);
     moment = mul_add(step->slope, now.moment, moment);
   };
   long low = steps.low;
@@ -101,7 +104,7 @@ inline void retrace_steps(RetracedSteps& steps, const double* spots, double* cha
     now = before;
   }
   close();
-  stopped->moment = xsimd::reduce_add(moment);
+  steps.moment = xsimd::reduce_add(moment);
   steps.low = static_cast<int>(low);
   steps.high = step[1].high + kLanes;
 }

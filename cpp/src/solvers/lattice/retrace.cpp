@@ -141,7 +141,7 @@ void Retrace::take_leg(const Tape::Leg& leg) {
   if (call) mirror(grid_, {chances_});
 
   const double assets = stop_in(leg);
-  in_spacing_ += grid_.spacing * (call ? -assets - stopped_[0].moment : stopped_[0].moment);
+  in_spacing_ += grid_.spacing * (call ? -assets - steps.moment : steps.moment);
 }
 
 // Returns the sum of the assets paid. A parallel shift is linear in time between knots, so steps that are clear of them

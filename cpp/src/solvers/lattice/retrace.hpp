@@ -79,7 +79,7 @@ class Retrace {
   double *chances_, *spare_, *spots_, *weights_, *rows_;
   std::vector<Flow> flows_;
   std::vector<Stopping::Cash> cash_;
-  Stopped stopped_[LatticeSteps::kRoom];
+  StepPayment stopped_[LatticeSteps::kRoom];
 };
 
 }  // namespace gitamer::detail
