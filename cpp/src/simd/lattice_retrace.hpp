@@ -22,6 +22,14 @@ struct StoppedLanes {
 // out[j] = the share of the chances at the nodes i of `from` that lattice_blur's weights take to j - i * stride.
 inline void retrace_blur(const Grid& from, const double* chances, double variance, int radius, int stride,
                          const Grid& to, double* weights, double* out) {
+  if (from.high - from.low == 1) {  // the weights themselves, which sum to one within exp(-2 pi^2 variance)
+    const Vec height(chances[from.low] * kInvSqrtTwoPi / std::sqrt(variance));
+    for (int j = to.low; j < to.high; j += kLanes) {
+      const Vec offset = lane_index() + (j - from.low * stride);
+      store(out + j, height * decay(offset * offset * (-0.5 / variance)));
+    }
+    return;
+  }
   const int reach = padded(radius + kMaxLanes);
   Vec total(0.0);
   for (int j = -reach; j < reach; j += kLanes) {
