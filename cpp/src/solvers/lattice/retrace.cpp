@@ -77,6 +77,11 @@ void Retrace::enter_stretch(int tick) {
               tick + 1 < period_->last ? to.variance - start : kInfinity};
 }
 
+// From the period's start.
+inline void Retrace::reach(double variance) {
+  while (stretch_.end < variance) enter_stretch(stretch_.tick + 1);
+}
+
 void Retrace::leave() {
   const double in_variance = in_spacing_ / (2 * variance_);
   flows_[first_flow_].variance += in_start_ - in_variance;
@@ -97,7 +102,7 @@ bool Retrace::waited_for(int knot, double chance, double asset, double cash) con
 // within a `step` of variance, the paths have waited for that knot, and stay with it.
 inline void Retrace::stop(double share, double chance, double asset, double cash, double step) {
   const double variance = share * variance_;
-  while (stretch_.end < variance) enter_stretch(stretch_.tick + 1);
+  reach(variance);
   const double along = variance - stretch_.begin;
   const bool waited = (std::abs(along) < step && waited_for(stretch_.tick, chance, asset, cash)) ||
                       (stretch_.end - variance < step && waited_for(stretch_.tick + 1, chance, asset, cash));
@@ -154,21 +159,23 @@ double Retrace::stop_in(const Tape::Leg& leg) {
     return Claim{taped[n].slope * stopped_[n].asset, taped[n].constant * stopped_[n].chance};
   };
   double assets = 0;
-  for (int n = leg.count; n >= 0; --n) {
-    const Claim own = paid(n);
-    assets += own.slope;
-    stop(share_at(n), stopped_[n].chance, own.slope, own.constant, step);
-    const int clear =
-        static_cast<int>(std::min<double>((stretch_.end - share_at(n) * variance_) * steps_in_variance - 1, n));
-    if (every_step_ || clear < 2) continue;
-    const int first = n - 1, last = n -= clear;
+  for (int first = leg.count, last; first >= 0; first = last - 1) {
+    const double variance = share_at(first) * variance_;
+    reach(variance);
+    const bool alone = every_step_ || (stretch_.tick > period_->first && variance - stretch_.begin < step);
+    const double clear = alone ? 0 : std::clamp<double>((stretch_.end - variance) * steps_in_variance - 1, 0, first);
+    last = first - static_cast<int>(clear);
     Claim all{}, moment{};  // about the last, in steps
-    for (int k = first; k >= last; --k) {
+    for (int n = first; n >= last; --n) {
       moment = {moment.slope + all.slope, moment.constant + all.constant};
-      all = {all.slope + paid(k).slope, all.constant + paid(k).constant};
+      all = {all.slope + paid(n).slope, all.constant + paid(n).constant};
+    }
+    assets += all.slope;
+    if (first == last) {
+      stop(share_at(first), stopped_[first].chance, all.slope, all.constant, step);
+      continue;
     }
     const Claim early{moment.slope / (first - last), moment.constant / (first - last)};
-    assets += all.slope;
     stop(share_at(first), 0, early.slope, early.constant);
     stop(share_at(last), 0, all.slope - early.slope, all.constant - early.constant);
   }

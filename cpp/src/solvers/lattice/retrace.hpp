@@ -41,6 +41,7 @@ class Retrace {
 
   void enter(int index);
   void enter_stretch(int tick);
+  void reach(double variance);
   void widen(int low, int high);
   void find_spots(const Grid& grid);
   void take_leg(const Tape::Leg& leg);
