@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <vector>
 
 #include "solvers/lattice/edge.hpp"
@@ -55,10 +56,12 @@ struct Tape {
   // Makes room for an array over a grid, and sets its index. It may move when more is kept.
   double* keep(const Grid& grid, std::size_t& kept) {
     const int count = grid.high - grid.low;
-    kept = numbers.size();
-    double* const first = numbers.room(count + kMaxLanes);
-    numbers.grow(count);
-    return first - grid.low;
+    constexpr std::size_t kAlignment = kMaxLanes * sizeof(double);  // for speed alone, so it may be lost in a move
+    double* const end = numbers.room(count + 2 * kMaxLanes);
+    const std::size_t gap = -reinterpret_cast<std::uintptr_t>(end) % kAlignment / sizeof(double);
+    kept = numbers.size() + gap;
+    numbers.grow(gap + count);
+    return end + gap - grid.low;
   }
   const double* nodes(const Grid& grid, std::size_t kept) const {
     return kept == kNone ? nullptr : numbers.at(kept) - grid.low;
