@@ -169,6 +169,12 @@ def test_a_region_with_two_edges_is_handed_over():
     assert (found.route, found.retries > 0) == ("adaptive", True)
 
 
+def test_rounding_does_not_choose_the_route_at_a_jump_of_two_per_cent():
+    rate = gm.Curve.piecewise([0.29, 1], [0.05, 0.03])
+    model = gm.Model(100, rate, 0.3, dividends=gm.Dividends(cash=[(0.08, 0.55)]))
+    assert not served(gm.price(gm.Option("put", 100, np.linspace(0.3, 1, 50)), model, diagnostics=True)).any()
+
+
 def test_a_tight_tolerance_is_left_to_the_adaptive_engine():
     option, model = gm.Option("put", 100, 1), gm.Model(100, 0.05, 0.25, dividends=QUARTERLY)
     routes = [gm.price(option, model, tol=tol, diagnostics=True).diagnostics.route for tol in (1e-6, 1e-7)]
