@@ -84,11 +84,12 @@ class StencilSums {
 // which a kink does not disturb, since the chances are smooth around it.
 inline DropChances retrace_drop(const LatticeDrop& given, const RetracedDrop& taped, const double* spots,
                                 double* chances, double* rows, double* out) {
-  auto [from, until, places, values, held, least] = taped;
+  const double *const places = taped.places, *const values = taped.values, *const held = taped.held;
+  int from = taped.low, until = taped.high;
   const LatticeDrop drop = given;
   const auto negligible = [&](int i) {
     const Vec size = xsimd::abs(load(chances + i));
-    return xsimd::all(mul_add(size, load(spots + i), size) < Vec(least));
+    return xsimd::all(mul_add(size, load(spots + i), size) < Vec(taped.negligible));
   };
   while (until - from > kLanes && negligible(from)) from += kLanes;
   while (until - from > kLanes && negligible(until - kLanes)) until -= kLanes;
