@@ -18,8 +18,7 @@ void Schedule::build(const Row& row) {
     for (; clock_.tick(knot).time < to - sliver; ++knot)
       if (clock_.tick(knot).time > from + sliver) push(clock_.tick(knot));
     if (to > from) {
-      const Totals &before = clock_.tick(knot - 1), stretch = clock_.tick(knot) - before;
-      push(before + (to - before.time) / stretch.time * stretch);
+      push(clock_.at(to, knot - 1, knot));
       ticks.back().time = to;
     }
     periods.push_back({first, static_cast<int>(ticks.size()) - 1, drop, gain - 1});
