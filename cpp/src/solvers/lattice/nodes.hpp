@@ -11,14 +11,18 @@
 
 namespace gitamer::detail {
 
+// The first place from here on at which vectors are aligned. It is less than kMaxLanes further.
+inline double* aligned(double* from) {
+  return from + -reinterpret_cast<std::uintptr_t>(from) % (kMaxLanes * sizeof(double)) / sizeof(double);
+}
+
 class NodeArrays {
  public:
   // Points each array at its node 0, aligned for vectors, with `nodes` on either side.
   void share_out(int nodes, std::initializer_list<double**> arrays) {
-    constexpr std::size_t kAlignment = kMaxLanes * sizeof(double);
     const std::size_t each = 2 * nodes;
     if (memory_.size() < arrays.size() * each + kMaxLanes) memory_.resize(arrays.size() * each + kMaxLanes);
-    double* next = memory_.data() + (-reinterpret_cast<std::uintptr_t>(memory_.data()) % kAlignment) / sizeof(double);
+    double* next = aligned(memory_.data());
     for (double** array : arrays) *array = std::exchange(next, next + each) + nodes;
   }
 

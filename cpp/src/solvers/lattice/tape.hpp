@@ -2,10 +2,10 @@
 #pragma once
 
 #include <algorithm>
-#include <cstdint>
 #include <vector>
 
 #include "solvers/lattice/edge.hpp"
+#include "solvers/lattice/nodes.hpp"
 
 namespace gitamer::detail {
 
@@ -56,9 +56,8 @@ struct Tape {
   // Makes room for an array over a grid, and sets its index. It may move when more is kept.
   double* keep(const Grid& grid, std::size_t& kept) {
     const int count = grid.high - grid.low;
-    constexpr std::size_t kAlignment = kMaxLanes * sizeof(double);  // for speed alone, so it may be lost in a move
     double* const end = numbers.room(count + 2 * kMaxLanes);
-    const std::size_t gap = -reinterpret_cast<std::uintptr_t>(end) % kAlignment / sizeof(double);
+    const std::size_t gap = aligned(end) - end;  // for speed alone, so it may be lost in a move
     kept = numbers.size() + gap;
     numbers.grow(gap + count);
     return end + gap - grid.low;
