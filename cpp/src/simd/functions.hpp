@@ -52,6 +52,11 @@ struct Blocks {
   }
 };
 
+template <int Size, int Odd>
+GITAMER_INLINE Vec blocks(Vec a, Vec b) {
+  return xsimd::shuffle(a, b, xsimd::make_batch_constant<std::uint64_t, Blocks<Size, Odd>, Vec::arch_type>());
+}
+
 // Of kLanes vectors. For eight lanes, xsimd's own moves one number at a time.
 template <int Size = kLanes / 2>
 GITAMER_INLINE void transpose(Vec* rows) {
@@ -62,9 +67,8 @@ GITAMER_INLINE void transpose(Vec* rows) {
     for (int row = 0; row < kLanes; ++row) {
       if (row & Size) continue;
       const Vec a = rows[row], b = rows[row + Size];
-      rows[row] = xsimd::shuffle(a, b, xsimd::make_batch_constant<std::uint64_t, Blocks<Size, 0>, Vec::arch_type>());
-      rows[row + Size] =
-          xsimd::shuffle(a, b, xsimd::make_batch_constant<std::uint64_t, Blocks<Size, 1>, Vec::arch_type>());
+      rows[row] = blocks<Size, 0>(a, b);
+      rows[row + Size] = blocks<Size, 1>(a, b);
     }
     transpose<Size / 2>(rows);
   }

@@ -10,12 +10,8 @@ namespace gitamer::detail::GITAMER_ISA {
 
 // Sums the chance and the asset side by side.
 GITAMER_INLINE void sum_payment(const StoppedLanes& lanes, StepPayment& payment) {
-  const auto blocks = [&]<int Odd> {
-    return xsimd::shuffle(lanes.chance, lanes.asset,
-                          xsimd::make_batch_constant<std::uint64_t, Blocks<1, Odd>, Vec::arch_type>());
-  };
   double pairs[kLanes];
-  store(pairs, blocks.template operator()<0>() + blocks.template operator()<1>());
+  store(pairs, blocks<1, 0>(lanes.chance, lanes.asset) + blocks<1, 1>(lanes.chance, lanes.asset));
   Pair sum = Pair::load_unaligned(pairs);
   for (int k = 2; k < kLanes; k += 2) sum += Pair::load_unaligned(pairs + k);
   sum.store_unaligned(pairs);
